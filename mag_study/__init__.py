@@ -1,0 +1,1 @@
+"""Classic magnetic anomaly processing, checked against the papers that introduced it."""
