@@ -1,0 +1,196 @@
+"""A checked grid, and the way from it back to the user's own layout."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.grids.axes import GRID_UNIT_ATTRS, even_axis, find_axes
+from mag_study.grids.fill import fill_gaps
+from mag_study.grids.units import DEGREES, metres_per, nanotesla_per
+
+HUGE = 1e30  # Surfer, Geosoft and GDAL mark blanks with numbers beyond this
+USUAL_BLANKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0, -9999999.0, 99999.0, 999999.0)
+_BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
+_KEPT_ATTRS = ("crs", "crs_wkt", "spatial_ref", "epsg", "grid_mapping", *GRID_UNIT_ATTRS)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A grid whose rows ascend north and whose columns ascend east, evenly, in metres.
+
+    ``values`` is NaN at the ``gaps``. It is read-only, for it may share the user's memory.
+    """
+
+    values: Array
+    northing: Array
+    easting: Array
+    spacing: tuple[float, float]
+    gaps: NDArray[np.bool_]
+    _source: xr.DataArray = field(repr=False)
+    _flips: tuple[slice, slice] = field(repr=False)
+    _swapped: bool = field(repr=False)
+
+    def filled(self) -> Array:
+        """Return the values with the gaps filled smoothly. Do not write to the result."""
+        return fill_gaps(self.values, self.spacing) if self.gaps.any() else self.values
+
+    def restore(self, values: ArrayLike, name: str | None, **attrs: Any) -> xr.DataArray:
+        """Return ``values`` with the input's coordinates, order, coordinate system and gaps."""
+        data = np.where(self.gaps, np.nan, values) if self.gaps.any() else np.asarray(values)
+        data = data[self._flips].T if self._swapped else data[self._flips]
+        source = self._source
+        result = source.copy(deep=False, data=np.ascontiguousarray(data).reshape(source.shape))
+        result.name = name
+        result.attrs = {
+            key: source.attrs[key] for key in _KEPT_ATTRS if key in source.attrs
+        } | attrs
+        result.encoding = {k: v for k, v in source.encoding.items() if k == "grid_mapping"}
+        return result
+
+
+def check_grid(grid: xr.DataArray, name: str = "total") -> Grid:
+    """Return the grid in standard order and units, or raise an error that calls it ``name``.
+
+    Where ``attrs["units"]`` gives another unit, the grid called "total" is converted to nT,
+    and those called "height" and "target" to metres.
+    """
+    if not isinstance(grid, xr.DataArray):
+        remedy = (
+            f"Choose one of its variables, {list(grid.data_vars)}, as in dataset[name]."
+            if isinstance(grid, xr.Dataset)
+            else "Read a file with mag_study.read_grid, or wrap an array with mag_study.make_grid."
+        )
+        raise InputError(
+            f"{name} must be an xarray.DataArray, not a {type(grid).__name__}. {remedy}"
+        )
+    north, east = find_axes(grid, name)
+    if DEGREES in (north.metres, east.metres):
+        raise InputError(
+            f"The coordinates of {name} are longitude and latitude in degrees, but the methods "
+            f"need metres. Project it first, with mag_study.project_grid({name})."
+        )
+    northing, north_step = even_axis(north.nodes, f"The north axis of {name}")
+    easting, east_step = even_axis(east.nodes, f"The east axis of {name}")
+    if grid.size != northing.size * easting.size:
+        raise InputError(
+            f"{name} must be one map, but has dimensions {dict(grid.sizes)}. Choose one layer "
+            "with .isel(...)."
+        )
+    swapped = grid.dims.index(north.dim) > grid.dims.index(east.dim)
+    flips = (
+        slice(None, None, 1 if north_step > 0 else -1),
+        slice(None, None, 1 if east_step > 0 else -1),
+    )
+    data = grid.values.squeeze()
+    values, gaps = _values_and_gaps((data.T if swapped else data)[flips], grid.attrs, name)
+    if (scale := _scale(str(grid.attrs.get("units", "")), name)) != 1:
+        values = values * scale
+    values.flags.writeable = False
+    return Grid(
+        values,
+        northing[flips[0]] * north.metres,
+        easting[flips[1]] * east.metres,
+        (abs(north_step) * north.metres, abs(east_step) * east.metres),
+        gaps,
+        grid,
+        flips,
+        swapped,
+    )
+
+
+def _values_and_gaps(data: NDArray, attrs: dict, name: str) -> tuple[Array, NDArray[np.bool_]]:
+    if data.dtype.kind not in "fiu":
+        raise InputError(
+            f"{name} must hold real numbers, but holds {data.dtype}. Convert it with "
+            ".astype(float)."
+        )
+    values = np.ascontiguousarray(data, dtype=float).view()
+    low, high = values.min(), values.max()
+    blanks = [attrs[key] for key in _BLANK_ATTRS if attrs.get(key) is not None]
+    if low > -HUGE and high < HUGE and not blanks:
+        gaps = np.zeros(values.shape, dtype=bool)
+    else:
+        gaps = ~(np.abs(values) < HUGE)
+        for blank in blanks:
+            marks = np.asarray(blank, dtype=float)
+            gaps |= np.isin(data, marks.astype(data.dtype) if data.dtype.kind == "f" else marks)
+        if gaps.all():
+            raise InputError(
+                f"{name} is all blank (NaN): it holds no values. Check the file, or the region "
+                "that was cut from it."
+            )
+        values = np.where(gaps, np.nan, values)
+        low, high = np.nanmin(values), np.nanmax(values)
+    for extreme in (low, high):
+        if is_blank_mark(extreme, values):
+            raise InputError(
+                f"{name} holds {extreme:.0f}, far from its other values: a usual mark for a "
+                f"blank. Blank those cells with {name}.where({name} != {extreme:.0f})."
+            )
+    return values, gaps
+
+
+def is_blank_mark(extreme: float, values: Array) -> bool:
+    """Tell whether the least or greatest value is a usual no-data mark, apart from the rest."""
+    if extreme not in USUAL_BLANKS:
+        return False
+    rest = values[np.isfinite(values) & (values != extreme)]
+    return rest.size == 0 or bool(np.abs(rest - extreme).min() > 0.25 * abs(extreme))
+
+
+def _scale(unit: str, name: str) -> float:
+    if name in ("height", "target"):
+        return metres_per(unit) or 1.0
+    if name == "total" and metres_per(unit) not in (None, 1.0):
+        raise InputError(
+            f'total must be a field in nT, but its attrs["units"] is {unit!r}. If that is the '
+            "unit of its coordinates, move it to the attrs of each coordinate."
+        )
+    return (name == "total" and nanotesla_per(unit)) or 1.0
+
+
+def make_grid(
+    values: ArrayLike,
+    northing: ArrayLike,
+    easting: ArrayLike,
+    name: str | None = None,
+    **attrs: Any,
+) -> xr.DataArray:
+    """Wrap an array as a grid.
+
+    Parameters
+    ----------
+    values : array
+        One row for each northing and one column for each easting. NaN or a mask marks a gap.
+    northing, easting : array
+        The positions of the rows and of the columns, in metres.
+    name : str, optional
+        The grid's name.
+    **attrs
+        Its attributes, such as ``units="nT"`` or ``crs="EPSG:32722"``.
+
+    Returns
+    -------
+    xarray.DataArray
+        With dimensions ``northing`` and ``easting``.
+
+    Examples
+    --------
+    >>> grid = make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], units="nT")
+    >>> float(grid.sel(northing=100, easting=50))
+    5.0
+    """
+    data = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    north, east = np.asarray(northing, dtype=float), np.asarray(easting, dtype=float)
+    if north.ndim != 1 or east.ndim != 1 or data.shape != (north.size, east.size):
+        raise InputError(
+            "values needs one row for each northing and one column for each easting, but the "
+            f"shapes are {data.shape}, {north.shape} and {east.shape}."
+        )
+    coords = {"northing": north, "easting": east}
+    return xr.DataArray(data, coords, ("northing", "easting"), name, attrs)

@@ -1,0 +1,94 @@
+"""Units and coordinate systems, as told by names and attributes."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import xarray as xr
+
+from mag_study.errors import InputError
+
+DEGREES = 0.0  # stands in for the metres per unit of an angle, which has no one length
+
+_LENGTHS = {
+    r"m|met(er|re)s?": 1.0,
+    r"kms?|kilomet(er|re)s?": 1000.0,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"ft|feet|foot|international.?f(oo|ee)t": 0.3048,
+    r"ftus|us.?ft|us.?survey.?f(oo|ee)t|foot.?us": 1200 / 3937,
+    r"mi|miles?": 1609.344,
+    r"(decimal.?|arc.?)?deg(rees?)?(.?(n|e|north|east))?|°.?[ne]?|rad(ians?)?": DEGREES,
+}
+_FIELDS = {
+    r"nt|nano.?teslas?|gammas?": 1.0,
+    r"pt|pico.?teslas?": 1e-3,
+    r"[uµμ]t|micro.?teslas?": 1e3,
+    r"mt|milli.?teslas?": 1e6,
+    r"t|teslas?": 1e9,
+    r"gauss": 1e5,
+}
+
+
+@lru_cache(maxsize=256)
+def metres_per(unit: str) -> float | None:
+    """Return the length of a unit, ``DEGREES`` for an angle, or None if it is neither."""
+    return _look_up(unit, _LENGTHS)
+
+
+@lru_cache(maxsize=256)
+def nanotesla_per(unit: str) -> float | None:
+    """Return the size of a unit of magnetic field, or None if it is not one."""
+    return _look_up(unit, _FIELDS)
+
+
+def _look_up(unit: str, sizes: dict[str, float]) -> float | None:
+    word = unit.strip().lower()
+    return next((size for pattern, size in sizes.items() if re.fullmatch(pattern, word)), None)
+
+
+@lru_cache(maxsize=256)
+def split_label(label: str) -> tuple[str, str]:
+    """Return a label's lower-case name and its unit, if it ends in one.
+
+    >>> split_label("Easting (km)"), split_label("x_km"), split_label("UTM_N")
+    (('easting', 'km'), ('x', 'km'), ('utm_n', ''))
+    """
+    words = re.findall(r"[^\W_]+|°", label.lower())
+    for count in (2, 1):
+        unit = "_".join(words[-count:])
+        if len(words) > count and (metres_per(unit) is not None or nanotesla_per(unit)):
+            return "_".join(words[:-count]), unit
+    return "_".join(words), ""
+
+
+def crs_of(data: xr.DataArray | xr.Dataset) -> str | None:
+    """Return the coordinate system in ``attrs["crs"]`` or in a CF grid-mapping coordinate."""
+    for key in ("crs", "crs_wkt", "spatial_ref", "epsg"):
+        if (crs := data.attrs.get(key)) is not None and str(crs).strip():
+            return str(crs)
+    for variable in data.coords.variables.values():
+        for key in ("crs_wkt", "spatial_ref"):
+            if variable.ndim == 0 and variable.attrs.get(key):
+                return str(variable.attrs[key])
+    return None
+
+
+@lru_cache(maxsize=32)
+def parse_crs(crs: str) -> Any:
+    """Return the ``pyproj.CRS`` that an EPSG code, a PROJ string or WKT describes."""
+    import pyproj
+
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"The coordinate system {crs[:80]!r} is not known. Give an EPSG code, such as "
+            '"EPSG:32722", a PROJ string or WKT.'
+        ) from None
+
+
+@lru_cache(maxsize=32)
+def crs_metres(crs: str) -> float:
+    """Return the length of a coordinate system's unit, or ``DEGREES``."""
+    system = parse_crs(crs)
+    return DEGREES if system.is_geographic else float(system.axis_info[0].unit_conversion_factor)

@@ -1,0 +1,93 @@
+"""Real surveys. They belong to others, so each is fetched from its public address."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from mag_study.errors import InputError
+
+_HOST = "https://raw.githubusercontent.com"
+_MAGSAT = f"{_HOST}/h-reyes/Nasa-MAGSAT-Data/a4184404c89e944c6050b00e8d2ce57eac34b0b7"
+
+# name: (address, SHA-256)
+DATASETS = {
+    # Reis, Oliveira Jr. and Barbosa (2020); survey by CPRM; CC BY 4.0
+    "montes-claros.txt": (
+        f"{_HOST}/pinga-lab/eqlayer-magnetization-direction/"
+        "dd929120b22bbd8d638c8bc5924d15f41831dce2/data_set/data_filtered_XYZ_area_40",
+        "3f868acf0dd1140bc15f9c0a717752400b11020569ec6ae9f535143e8b06dca3",
+    ),
+    # British Geological Survey, 1955-65; Open Government Licence
+    "britain-magnetic.csv.xz": (
+        f"{_HOST}/fatiando/harmonica/"
+        "62cc70de435181f910f13cf0c19a51da381c8976/data/britain-magnetic.csv.xz",
+        "2e6e42095dc36022c66aa3a0322ded9f0e5a5f6eabe826d5c646c70394e8872d",
+    ),
+    # NASA GSFC; the repository that holds these two extracts states no licence
+    "magsat-1980-01-01-orbit.txt": (
+        f"{_MAGSAT}/column_dataoutput.txt",
+        "7b1f79cb00096f9f8287c46129c6e205fff5004d3f7159f8529988f0d1887e45",
+    ),
+    "magsat-1980-01-01-day.txt": (
+        f"{_MAGSAT}/Written_data.txt",
+        "25773fc9dfbed784d81a665a286f659df13519957957c76ed86e2538fe62f029",
+    ),
+}
+
+
+class DataUnavailable(InputError):
+    """A real survey is not on this computer and cannot be downloaded."""
+
+
+def fetch(name: str) -> Path:
+    """Return the path of a real survey, downloading it once if need be.
+
+    The folder named by ``MAG_STUDY_DATA`` is searched first, then the cache. Nothing is
+    downloaded if ``MAG_STUDY_OFFLINE`` is set. Every copy is checked against its SHA-256 hash.
+
+    Parameters
+    ----------
+    name : str
+        "montes-claros.txt", "britain-magnetic.csv.xz", "magsat-1980-01-01-orbit.txt" or
+        "magsat-1980-01-01-day.txt".
+
+    Raises
+    ------
+    DataUnavailable
+        If the file cannot be had. The message gives its address.
+
+    Examples
+    --------
+    >>> fetch("montes-claros.txt").name  # doctest: +SKIP
+    'montes-claros.txt'
+    """
+    if name not in DATASETS:
+        raise InputError(f"There is no data set {name!r}. Choose from {', '.join(DATASETS)}.")
+    address, digest = DATASETS[name]
+    folder = os.environ.get("MAG_STUDY_DATA")
+    if folder and (own := Path(folder).expanduser() / name).is_file():
+        if _sha256(own) != digest:
+            raise DataUnavailable(
+                f"{name} in MAG_STUDY_DATA is cut off or altered: download it again from {address}"
+            )
+        return own
+
+    import pooch
+
+    cached = Path(pooch.os_cache("mag_study")) / name
+    if cached.is_file() and _sha256(cached) == digest:
+        return cached
+    remedy = f"put it, under that name, in the folder that MAG_STUDY_DATA names. Address: {address}"
+    if os.environ.get("MAG_STUDY_OFFLINE", "") not in ("", "0"):
+        raise DataUnavailable(f"{name} is not here and MAG_STUDY_OFFLINE is set: {remedy}")
+    pooch.get_logger().setLevel("WARNING")  # or its notes would land in a notebook's output
+    try:
+        return Path(pooch.retrieve(address, f"sha256:{digest}", name, cached.parent))
+    except (OSError, ValueError) as error:
+        cause = type(error).__name__
+        raise DataUnavailable(f"{name} could not be downloaded ({cause}): {remedy}") from None
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
