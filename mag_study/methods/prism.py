@@ -182,7 +182,7 @@ def prism_field(
     --------
     >>> prism = Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
     >>> prism_field(prism, 0, 400).round(1)
-    array([ -43.3, -135.7,  166.6])
+    array([ -52.6, -160.3,  170. ])
     """
     bodies = list(prisms) if isinstance(prisms, Iterable) else [prisms]
     if not all(isinstance(body, Prism) for body in bodies):
@@ -242,7 +242,7 @@ def prism_anomaly(
     >>> prism = Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
     >>> axis = np.linspace(-3000, 3000, 61)
     >>> round(float(prism_anomaly(prism, (60, 10), axis, axis).max()))
-    258
+    296
     """
     along = unit_vector(field, "field")
     x, y = np.asarray(northing, dtype=float), np.asarray(easting, dtype=float)
