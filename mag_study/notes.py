@@ -1,0 +1,35 @@
+"""How a notebook hands its figures and findings to the run that executes it.
+
+They travel as notes in the metadata of its outputs, so a stored notebook carries them too.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+KEY = "mag_study"
+EXPORT_VARIABLE = "MAG_STUDY_EXPORT"  # names the folder that figures and tables are exported to
+
+
+def label_of(item: str) -> str:
+    """Return the paper's own name for an inventory id.
+
+    >>> label_of("bl1973-fig-02"), label_of("bl1973-table-2-1"), label_of("nakatsuka1981-fig-a")
+    ('Fig. 2', 'Table 2-1', 'Fig. A')
+    """
+    _, kind, number = item.split("-", 2)
+    if kind == "table":
+        return f"Table {number}" if number[0].isdigit() else f"Table ({number})"
+    return f"Fig. {number.upper() if number.isalpha() else number.lstrip('0')}"
+
+
+def note_of(output: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the note of one output; it is empty if there is none."""
+    return output.get("metadata", {}).get(KEY, {})
+
+
+def notes_in(notebook: Mapping[str, Any], kind: str) -> Iterator[dict[str, Any]]:
+    """Yield a notebook's notes of one kind, in order."""
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", ()):
+            if note_of(output).get("kind") == kind:
+                yield note_of(output)

@@ -1,0 +1,109 @@
+"""Find, execute, compare and store the notebooks."""
+
+import difflib
+import os
+import sys
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+from mag_study.io.datasets import DataUnavailable, fetch
+from mag_study.notes import KEY
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the notebooks inside the package; in a clone they lie beside it.
+FOLDER = PACKAGE / "notebooks" if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent / "notebooks"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def chapters() -> list[Path]:
+    """Return the chapters' notebooks."""
+    return sorted(FOLDER.glob("*.ipynb"))
+
+
+def exercises() -> list[Path]:
+    """Return the exercises' notebooks."""
+    return sorted(FOLDER.glob("exercises/*.ipynb"))
+
+
+def read(path: Path) -> NotebookNode:
+    """Read a notebook."""
+    return nbformat.reads(path.read_text(encoding="utf-8"), as_version=4)
+
+
+def as_text(notebook: NotebookNode) -> str:
+    """Return the content of a notebook's file."""
+    return nbformat.writes(notebook) + "\n"
+
+
+def missing_data(notebook: NotebookNode) -> str:
+    """Return why the real data that a notebook needs cannot be had; empty if they can."""
+    try:
+        for name in notebook.metadata.get(KEY, {}).get("needs", ()):
+            fetch(name)
+    except DataUnavailable as error:
+        return str(error)
+    return ""
+
+
+class _ThisPython(KernelSpecManager):
+    """Start kernels in this interpreter, whatever other kernels the user has registered."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*argv, "--log-level=ERROR"], language="python")
+
+
+def execute(
+    notebook: NotebookNode, *, variables: Mapping[str, str] | None = None, epilogue: str = ""
+) -> NotebookNode:
+    """Return an executed copy, with nothing in it that differs between equal runs.
+
+    The kernel starts in an empty folder with the extra environment ``variables``, and runs the
+    code ``epilogue`` after the last cell.
+    """
+    fresh = deepcopy(notebook)
+    fresh.cells.append(nbformat.v4.new_code_cell(epilogue))
+    client = NotebookClient(
+        fresh,
+        km=AsyncKernelManager(kernel_spec_manager=_ThisPython()),
+        startup_timeout=300,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    )
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        client.execute(cwd=folder, env={**os.environ, **(variables or {})}, cleanup_kc=True)
+    fresh.cells.pop()
+    own = {KEY: notebook.metadata[KEY]} if KEY in notebook.metadata else {}
+    fresh.metadata = nbformat.from_dict(
+        {"kernelspec": KERNEL, "language_info": {"name": "python"}, **own}
+    )
+    for number, cell in enumerate(fresh.cells):
+        cell.id = f"cell-{number}"
+        for output in cell.get("outputs", ()):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    return fresh
+
+
+def printed_lines(notebook: NotebookNode) -> list[str]:
+    """Return every line of text in a notebook's outputs: what nbval compares."""
+    lines = []
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            texts = [v for kind, v in sorted(output.get("data", {}).items()) if "text/" in kind]
+            lines += "\n".join([output.get("text", ""), *texts]).strip().splitlines()
+    return lines
+
+
+def moved(stored: NotebookNode, fresh: NotebookNode) -> list[str]:
+    """Return the printed lines that changed, the stored ones after "-" and the fresh after "+"."""
+    lines = difflib.unified_diff(printed_lines(stored), printed_lines(fresh), n=0, lineterm="")
+    return [line for line in list(lines)[2:] if not line.startswith("@@")]

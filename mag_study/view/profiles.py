@@ -1,0 +1,29 @@
+"""Profiles: a few named curves over one coordinate."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+LINES = ["-", "--", "-.", ":"]  # so that curves differ by more than colour
+
+
+def draw_profiles(
+    ax: Axes,
+    curves: Mapping[str, xr.DataArray],
+    title: str = "",
+    *,
+    unit: str = "nT",
+    length: str = "m",
+) -> None:
+    """Draw one-dimensional cuts of grids, such as ``grid.sel(easting=0)``, under their names."""
+    ax.axhline(0, color="0.75", linewidth=0.6)
+    for (name, curve), line in zip(curves.items(), cycle(LINES)):
+        (along,) = curve.dims
+        ax.plot(curve[along].values, curve.values, line, label=name)
+    ax.set_title(title)
+    ax.set_xlabel(f"{str(along).removesuffix('ing')} ({length})", labelpad=2)
+    ax.set_ylabel(unit, labelpad=2)
+    if len(curves) > 1:
+        ax.legend(framealpha=0.7)

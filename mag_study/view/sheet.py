@@ -1,0 +1,174 @@
+"""A figure as a sheet of equal cells, one panel in each.
+
+Everything that belongs to a panel stays inside its cell. So a panel can be exported by cropping,
+the book can restack panels on a phone, and a slider can redraw without laying out again.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+from mag_study.errors import InputError
+
+DPI = 110
+SCALE_LABEL = "colour scale"
+SCALE_WIDTH = 0.55  # inches that a colour scale takes from its panel
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]  # Okabe-Ito
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+
+Panels = Axes | Sequence[Axes]
+Margins = tuple[float, float, float, float]
+
+
+class Sheet(Figure):
+    """A figure that knows the cell of each of its panels."""
+
+    def __init__(
+        self, projections: Sequence[Any], columns: int, size: tuple[float, float], margins: Margins
+    ) -> None:
+        self.columns = columns
+        self.rows = math.ceil(len(projections) / columns)
+        width, height = (round(inches * DPI) / DPI for inches in size)
+        super().__init__((width * columns + 1e-6, height * self.rows + 1e-6), DPI, facecolor="w")
+        FigureCanvasAgg(self)
+        left, right, bottom, top = margins
+        to_figure = self.dpi_scale_trans + self.transFigure.inverted()
+        self.cells: dict[Axes, Bbox] = {}
+        self._homes: dict[Axes, Bbox] = {}
+        for index, projection in enumerate(projections):
+            row, column = divmod(index, columns)
+            x, y = column * width, (self.rows - 1 - row) * height
+            home = Bbox([[x + left, y + bottom], [x + width - right, y + height - top]])
+            ax = self.add_axes(home.transformed(to_figure).frozen().bounds, projection=projection)
+            self._homes[ax] = ax.get_position(original=True)
+            self.cells[ax] = Bbox.from_bounds(x, y, width, height).transformed(to_figure).frozen()
+
+    def scale_beside(self, ax: Axes) -> Axes:
+        """Return the narrow axes for the colour scale of ``ax``, making room for it."""
+        home = self._homes[ax]
+        room = SCALE_WIDTH / self.get_figwidth()
+        ax.set_position((home.x0, home.y0, home.width - room, home.height))
+        for child in ax.child_axes:
+            if child.get_label() == SCALE_LABEL:
+                child.set_visible(True)
+                return child
+        inch = 1 / ((home.width - room) * self.get_figwidth())
+        scale = ax.inset_axes((1 + 0.07 * inch, 0, 0.1 * inch, 1), label=SCALE_LABEL)
+        scale.xaxis.set_visible(False)
+        scale.yaxis.tick_right()
+        scale.yaxis.set_label_position("right")
+        scale.locator_params(axis="y", nbins=5)
+        return scale
+
+    def footnote(self, ax: Axes, text: str, *, right: bool = False, **style: Any) -> None:
+        """Write in a bottom corner of the cell of ``ax``."""
+        cell = self.cells[ax]
+        x = cell.x1 - 0.02 * cell.width if right else cell.x0 + 0.02 * cell.width
+        side = "right" if right else "left"
+        self.text(x, cell.y0 + 0.05 / self.get_figheight(), text, ha=side, va="bottom", **style)
+
+    def stamp(self, text: str) -> None:
+        """Mark every panel, as reconstructed or simulated."""
+        for ax in self.cells:
+            self.footnote(ax, text.upper(), right=True, size=7.5, weight="bold", color="#a33c00")
+
+    def wipe(self) -> None:
+        """Remove what was drawn but keep the axes, which are slow to make."""
+        for stray in [*self.texts, *(ax for ax in self.axes if ax not in self.cells)]:
+            stray.remove()
+        for ax, home in self._homes.items():
+            for child in list(ax.child_axes):
+                if child.get_label() == SCALE_LABEL:
+                    _empty(child)
+                    child.set_visible(False)
+                else:
+                    child.remove()
+            _empty(ax)
+            ax.set_position(home)
+            ax.set_axis_on()
+            ax.set_title("")
+            if ax.name == "rectilinear":
+                ax.set_aspect("auto")
+
+    def picture(self, dpi: int = DPI) -> Image.Image:
+        """Render the whole sheet."""
+        self.set_dpi(dpi)
+        canvas: Any = self.canvas
+        canvas.draw()
+        pixels = canvas.buffer_rgba()
+        picture = Image.frombuffer("RGBA", pixels.shape[1::-1], pixels).convert("RGB")
+        self.set_dpi(DPI)
+        return picture
+
+    def crop(self, picture: Image.Image, axes: Panels) -> Image.Image:
+        """Cut the cells of ``axes`` out of a picture of the sheet."""
+        box = Bbox.union([self.cells[ax] for ax in listed(axes)])
+        width, height = picture.size
+        edges = box.x0 * width, (1 - box.y1) * height, box.x1 * width, (1 - box.y0) * height
+        left, top, right, bottom = (round(edge) for edge in edges)
+        return picture.crop((left, top, right, bottom))
+
+
+def _empty(ax: Any) -> None:
+    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.images, *ax.texts, *ax.artists]:
+        artist.remove()
+    if ax.get_legend():
+        ax.get_legend().remove()
+    ax.containers.clear()
+    ax.set_prop_cycle(None)
+    ax.relim()
+    ax.set_autoscale_on(True)
+
+
+def listed(axes: Panels) -> list[Axes]:
+    """Return one panel or several as a list."""
+    return [axes] if isinstance(axes, Axes) else list(axes)
+
+
+def sheet_of(axes: Panels) -> Sheet:
+    """Return the sheet that holds ``axes``."""
+    sheet = listed(axes)[0].figure
+    if not isinstance(sheet, Sheet):
+        raise InputError("These axes are not on a sheet: make them with panel() or panels().")
+    return sheet
+
+
+def panels(
+    count: int,
+    *,
+    columns: int | None = None,
+    size: tuple[float, float] = (3.7, 3.3),
+    projection: str | Sequence[str | None] | None = None,
+    margins: Margins = (0.66, 0.16, 0.6, 0.34),
+) -> list[Axes]:
+    """Return ``count`` axes on a new sheet, row by row.
+
+    ``size`` is one cell's width and height and ``margins`` its left, right, bottom and top, all in
+    inches. ``projection`` is one matplotlib projection, or one for each panel.
+    """
+    mpl.rcParams.update(STYLE)
+    each = [projection] * count if projection is None or isinstance(projection, str) else projection
+    columns = columns or (3 if count % 3 == 0 else min(count, 2))
+    return list(Sheet(each, columns, size, margins).cells)
+
+
+def panel(*, size: tuple[float, float] = (5.2, 3.6), **options: Any) -> Axes:
+    """Return the one axes of a new sheet. The options are those of :func:`panels`."""
+    return panels(1, size=size, **options)[0]

@@ -1,0 +1,60 @@
+"""Measure our work beside a peer's: the same inputs, the same run, both warm."""
+
+import gc
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Side:
+    """One contender. ``error`` turns what ``run`` returns into an error, in % of the peak."""
+
+    name: str
+    run: Callable
+    error: Callable | None = None
+    warm_up: Callable | None = None  # a cheap call that loads and compiles; the default is ``run``
+
+
+@dataclass(frozen=True)
+class Case:
+    """One row. ``build`` makes the inputs and returns our Side, then the peer's (or None).
+
+    ``faster`` is the least ratio wanted of the peer's time to ours. For a scaling row, ours is the
+    run on ten times the points, the peer is the small run, and ``at_most`` bounds the ratio of our
+    time and memory to its.
+    """
+
+    work: str
+    build: Callable
+    faster: float | None = None
+    at_most: float | None = None
+
+
+@dataclass(frozen=True)
+class Measure:
+    seconds: float
+    megabytes: float
+    error: float | None
+
+
+def measure(side, patience=2.0):
+    """Return the best time of the runs that fit in ``patience`` seconds, and the peak memory.
+
+    Memory is traced in a run of its own, since tracing slows small allocations.
+    """
+    (side.warm_up or side.run)()
+    gc.collect()
+    times = []
+    while sum(times) < patience:
+        start = time.perf_counter()
+        result = side.run()
+        times.append(time.perf_counter() - start)
+    error = side.error(result) if side.error else None
+    del result
+    tracemalloc.start()
+    side.run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return Measure(min(times), peak / 1e6, error)
