@@ -1,0 +1,86 @@
+"""What lies beyond a survey's edges: a regional field, and anomalies that fade into it."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mag_study.directions import Array
+
+_SPREAD = 0.4  # a wave along an edge fades as exp(-_SPREAD * wavenumber * distance)
+_RUN = 3.0  # cells over which the slope at an edge carries on
+
+
+@lru_cache(maxsize=16)
+def _rim(shape: tuple[int, int], scale: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the rows and columns of the map's outline, shrunk by ``scale`` about its centre."""
+    rows, columns = (
+        np.rint((np.arange(size) - (size - 1) / 2) * scale + (size - 1) / 2).astype(np.intp)
+        for size in shape
+    )
+    return (
+        np.concatenate([np.repeat(rows[[0, -1]], columns.size), rows, rows]),
+        np.concatenate([columns, columns, np.repeat(columns[[0, -1]], rows.size)]),
+    )
+
+
+def median(values: Array) -> float:
+    """Return the median of a short list, in a fifth of the time that numpy's takes."""
+    ordered = np.sort(values)
+    return float(ordered[ordered.size // 2] + ordered[(ordered.size - 1) // 2]) / 2
+
+
+def base_level(values: Array) -> float:
+    """Return the level to which the anomalies fade, taking them to fall as distance cubed.
+
+    Each node of the outline and its neighbour nearer the centre give one estimate. Within the
+    scatter of these, the level is the one that makes the field sum to zero over the whole plane,
+    as that of any finite body does: what lies outside adds twice the outline's mean.
+    """
+    scale = 0.85
+    outer, inner = values[_rim(values.shape, 1.0)], values[_rim(values.shape, scale)]
+    estimates = (outer - scale**3 * inner) / (1 - scale**3)
+    level = median(estimates)
+    scatter = 2 * median(np.abs(estimates - level))
+    across = 2 * values.shape[1]
+    balanced = float(values.mean() + outer[:across].mean() + outer[across:].mean()) / 3
+    return min(max(balanced, level - scatter), level + scatter)
+
+
+def regional_trend(values: Array) -> Array | None:
+    """Return the plane, of mean zero, that dominates the outer third of the map, if one does.
+
+    The plane is phased in as the share of the variance that it explains there rises from 80 to
+    95 %, so that the flank of an anomaly is not taken for one.
+    """
+    centre = (np.array(values.shape) - 1) / 2
+    nodes = np.concatenate([_rim(values.shape, 1.0), _rim(values.shape, 2 / 3)], axis=1)
+    offsets = nodes - centre[:, None]
+    field = values[nodes[0], nodes[1]]
+    field -= field.mean()
+    moments = offsets @ field
+    slopes = moments / (offsets * offsets).sum(axis=1)
+    explained, variance = slopes @ moments, field @ field
+    if explained <= 0.8 * variance:
+        return None
+    slopes *= min((explained / variance - 0.8) / 0.15, 1.0)
+    north, east = (slopes[axis] * (np.arange(values.shape[axis]) - centre[axis]) for axis in (0, 1))
+    return north[:, None] + east
+
+
+def bridge(waves: NDArray, wavenumber: Array, size: int, pad: NDArray) -> None:
+    """Fill ``pad`` with rows that lead from the map's last row round to its first.
+
+    ``waves`` holds the transforms of the first two and last two of the map's ``size`` rows, and
+    ``wavenumber`` is in radians per row. Value and slope carry on from each edge, and short waves
+    fade first, so that noise on the edge does not become streaks.
+    """
+    distance = np.arange(1.0, len(pad) + 1)[:, None]
+    taper = np.cos(np.pi / 2 / (len(pad) + 1) * distance) ** 2 / (1 + 2 / size * distance) ** 1.5
+    fade = taper * np.exp(np.maximum(distance * (-_SPREAD * wavenumber), -40.0))
+    np.multiply(fade, waves[-1], out=pad)
+    pad += fade[::-1] * waves[0]
+    near = distance[: int(10 * _RUN)]
+    run = fade[: near.size] * near * np.exp(-near * (1 / _RUN + wavenumber))
+    pad[: near.size] += run * (waves[-1] - waves[-2])
+    pad[::-1][: near.size] += run * (waves[0] - waves[1])

@@ -1,0 +1,138 @@
+"""The one Fourier routine: pad, transform, multiply by a kernel, transform back and crop.
+
+With x north, y east and z down, a wave exp(i (u x + v y)) above its sources grows downwards as
+exp(k z), where k is the length of (u, v). So d/dx, d/dy and d/dz become i u, i v and k.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.grids import Grid
+from mag_study.methods import edges
+
+Waves = NDArray[np.complex128]
+
+_PADDED = 5 / 3  # the padded map's least size, as a multiple of the map's own
+_BLOCK = 2**14  # wavenumbers in one call of a kernel, so that its arrays stay in the cache
+_THREADED = 2**17  # a smaller transform is quicker on one core
+
+
+def check_number(
+    value: float, name: str, unit: str, least: float = -math.inf, most: float = math.inf
+) -> float:
+    """Return an option as a float, or raise an error that gives its unit and range."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not (math.isfinite(number) and least <= number <= most):
+        span = f", from {least:g} " if least > -math.inf else ""
+        span += f"to {most:g}" if most < math.inf else "up" if span else ""
+        raise InputError(f"{name} must be one finite number of {unit}{span}; got {value!r:.60}.")
+    return number
+
+
+class Wavenumbers:
+    """A block of wavenumbers in radians per metre: a column ``north`` and a row ``east``.
+
+    At the origin, where no direction is defined, ``radial`` is tiny rather than zero.
+    """
+
+    def __init__(self, north: Array, east: Array) -> None:
+        self.north, self.east = north[:, None], east
+        self.radial = np.sqrt(self.north**2 + 1e-60 + east**2)
+
+    def along(self, vector: Array) -> Waves:
+        """Return the derivative along a (north, east, down) vector over the vertical one."""
+        ratio = np.empty(self.radial.shape, dtype=complex)
+        ratio.real = vector[2]
+        np.divide(vector[0] * self.north + vector[1] * self.east, self.radial, out=ratio.imag)
+        return ratio
+
+
+class Spectrum:
+    """A grid's transform, to which any number of kernels can be applied.
+
+    With ``padding``, the base level and any regional plane are taken off, and the map is
+    continued smoothly beyond its edges. Without, the map is taken to repeat as it stands.
+
+    >>> from mag_study.grids import check_grid, make_grid
+    >>> x = np.arange(8.0)
+    >>> wave = make_grid(np.cos(np.pi * x / 4)[:, None] + 0 * x, x, x)
+    >>> slope = Spectrum(check_grid(wave), padding=False).filtered(lambda k: 1j * k.north)
+    >>> float(slope[2, 0].round(4))  # -pi / 4
+    -0.7854
+    """
+
+    def __init__(self, grid: Grid, *, padding: bool = True) -> None:
+        self.shape = rows, columns = grid.values.shape
+        if min(rows, columns) < 4:
+            raise InputError(
+                f"The grid has {rows} x {columns} nodes, but a Fourier transform needs at least "
+                "4 each way, and a useful one some dozens. Give a larger or a finer grid."
+            )
+        self.spacing, self.padding = grid.spacing, padding
+        self.size = tuple(
+            fft.next_fast_len(int(_PADDED * n), real=True) if padding else n for n in self.shape
+        )
+        self._workers = -1 if self.size[0] * self.size[1] > _THREADED else 1
+        self.north = 2 * np.pi * fft.fftfreq(self.size[0], grid.spacing[0])
+        self.east = 2 * np.pi * fft.rfftfreq(self.size[1], grid.spacing[1])
+        self.values, self.trend = grid.filled(), None
+        if padding:
+            self.trend = edges.regional_trend(self.values)
+            residual = self.values if self.trend is None else self.values - self.trend
+            self.values = residual - edges.base_level(residual)
+        self.attrs = {"regional_trend": 0.0 if self.trend is None else 2 * abs(self.trend).max()}
+        by_row = self._padded_rows() if padding else fft.rfft(self.values)
+        self.waves = fft.fft(by_row, axis=0, overwrite_x=True, workers=self._workers)
+
+    def _padded_rows(self) -> Waves:
+        """Return the transform of each row of the padded map."""
+        rows, columns = self.shape
+        step_north, step_east = self.spacing
+        sides = fft.dct(self.values.T[[0, 1, -2, -1]])
+        pad = np.empty((self.size[1] - columns, rows))
+        edges.bridge(sides, np.pi * step_east / step_north / rows * np.arange(rows), columns, pad)
+        pad = fft.idct(pad, overwrite_x=True, workers=self._workers)
+        waves = np.empty((self.size[0], self.east.size), dtype=complex)
+        waves[:rows] = fft.rfft(np.hstack([self.values, pad.T]), workers=self._workers)
+        edges.bridge(waves[:rows], self.east * step_north, rows, waves[rows:])
+        return waves
+
+    def filtered(self, kernel: Callable[[Wavenumbers], NDArray], *, trend: float = 0.0) -> Array:
+        """Return the map whose transform is this one times ``kernel``.
+
+        No kernel fixes a base level. With padding, the result fades to zero far away and holds
+        ``trend`` times the regional plane; without, its mean is zero.
+        """
+        product = np.empty_like(self.waves)
+        step = max(_BLOCK // self.east.size, 1)
+        for start in range(0, self.north.size, step):
+            block = slice(start, start + step)
+            gain = kernel(Wavenumbers(self.north[block], self.east))
+            np.multiply(self.waves[block], gain, out=product[block])
+        if self.size[0] % 2 == 0:
+            # The shortest north-south waves run both ways at once, so they take the mean of both
+            # gains. The result is then the real part of a full complex inverse transform.
+            row = self.size[0] // 2
+            both = Wavenumbers(self.north[row] * np.array([1, -1]), self.east)
+            gain = np.broadcast_to(kernel(both), both.radial.shape)
+            mean = (gain[0] + gain[1]) / 2
+            if self.size[1] % 2 == 0:
+                mean[-1] = gain[1, -1]
+            product[row] = self.waves[row] * mean
+        product[0, 0] = 0
+        by_row = fft.ifft(product, axis=0, overwrite_x=True, workers=self._workers)
+        result = fft.irfft(by_row[: self.shape[0]], self.size[1], workers=self._workers)
+        result = result[:, : self.shape[1]]
+        result = result - (edges.base_level(result) if self.padding else 0.0)
+        if self.trend is not None:
+            result += trend * self.trend
+        return result
