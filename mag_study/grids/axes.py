@@ -12,7 +12,9 @@ from mag_study.directions import Array
 from mag_study.errors import InputError
 from mag_study.grids.units import DEGREES, crs_metres, crs_of, metres_per, split_label
 
-_FRAME = r"utm\d*[ns]?|grid|map|proj|projection|point|coords?|coordinate|local|wgs_?84|gps|dd"
+_FRAME = (
+    r"utm\d*[ns]?|mga|bng|grid|map|proj|projection|point|coords?|coordinate|local|wgs_?84|gps|dd"
+)
 _NAMES = {
     "northing": r"northings?|north|y|n|utm_?[ny]|y_?utm|ycoord",
     "easting": r"eastings?|east|x|e|utm_?[ex]|x_?utm|xcoord",

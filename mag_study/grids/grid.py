@@ -13,9 +13,10 @@ from mag_study.grids.axes import GRID_UNIT_ATTRS, even_axis, find_axes
 from mag_study.grids.fill import fill_gaps
 from mag_study.grids.units import DEGREES, metres_per, nanotesla_per
 
+MAX_CELLS = 400_000_000  # 20,000 x 20,000, or 3.2 GB in memory
 HUGE = 1e30  # Surfer, Geosoft and GDAL mark blanks with numbers beyond this
 USUAL_BLANKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0, -9999999.0, 99999.0, 999999.0)
-_BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
+BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _KEPT_ATTRS = ("crs", "crs_wkt", "spatial_ref", "epsg", "grid_mapping", *GRID_UNIT_ATTRS)
 
 
@@ -72,7 +73,7 @@ def check_grid(grid: xr.DataArray, name: str = "total") -> Grid:
     if DEGREES in (north.metres, east.metres):
         raise InputError(
             f"The coordinates of {name} are longitude and latitude in degrees, but the methods "
-            f"need metres. Project it first, with mag_study.project_grid({name})."
+            f"need metres. Project it first, with mag_study.project({name})."
         )
     northing, north_step = even_axis(north.nodes, f"The north axis of {name}")
     easting, east_step = even_axis(east.nodes, f"The east axis of {name}")
@@ -111,7 +112,7 @@ def _values_and_gaps(data: NDArray, attrs: dict, name: str) -> tuple[Array, NDAr
         )
     values = np.ascontiguousarray(data, dtype=float).view()
     low, high = values.min(), values.max()
-    blanks = [attrs[key] for key in _BLANK_ATTRS if attrs.get(key) is not None]
+    blanks = [attrs[key] for key in BLANK_ATTRS if attrs.get(key) is not None]
     if low > -HUGE and high < HUGE and not blanks:
         gaps = np.zeros(values.shape, dtype=bool)
     else:
@@ -194,3 +195,12 @@ def make_grid(
         )
     coords = {"northing": north, "easting": east}
     return xr.DataArray(data, coords, ("northing", "easting"), name, attrs)
+
+
+def check_size(rows: float, columns: float, what: str, remedy: str = "Cut out a part.") -> None:
+    """Refuse a grid too large to be real, before any memory is set aside for it."""
+    if not (rows >= 1 and columns >= 1 and float(rows) * float(columns) <= MAX_CELLS):
+        raise InputError(
+            f"{what} would have {rows:,.0f} rows and {columns:,.0f} columns, but the size limit "
+            f"is 1 to {MAX_CELLS:,} cells. {remedy}"
+        )

@@ -1,0 +1,148 @@
+"""Open a local file, decode its text, and write a file whole or not at all."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import re
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from mag_study.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_BYTES = 2**31  # of a text file, once unpacked
+
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip, b"\xfd7zXZ\x00": lzma, b"BZh": bz2}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = {
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{THIN SPACE}": " ",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    "\x1a": "",  # DOS's end of file
+}
+
+
+def local_path(path: PathLike) -> Path:
+    """Return the absolute path, refusing web addresses and GDAL's virtual file systems."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
+    if re.match(r"[A-Za-z][\w+]+:[/\\]|[/\\]vsi\w+[/\\?]", os.fspath(path)):
+        raise InputError(f"{path} is not a local file. Download it, and give its path.")
+    return Path(path).expanduser().absolute()
+
+
+def existing_file(path: PathLike) -> Path:
+    """Return the absolute path of a local file that holds something and can be read."""
+    file = local_path(path)
+    try:
+        if not file.is_file():
+            cause = "is a folder" if file.is_dir() else "is not an existing file"
+            raise InputError(f"{path} {cause}. Give the path of a data file.")
+        with file.open("rb") as stream:
+            if not stream.read(1):
+                raise InputError(f"{file.name} is empty. Copy or export it again.")
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
+    return file
+
+
+def read_text(path: PathLike) -> str:
+    """Return a file's text with plain line ends, unpacking gzip, xz and bzip2.
+
+    A byte-order mark, or the zeros of UTF-16, decides the encoding. Otherwise it is UTF-8 or,
+    failing that, Windows-1252: numbers read the same in every such code page.
+    """
+    file = existing_file(path)
+    with file.open("rb") as stream:
+        start = stream.read(8)
+    opener = next((lib.open for mark, lib in _PACKED.items() if start.startswith(mark)), open)
+    data = bytearray()
+    try:
+        with opener(file, "rb") as stream:
+            while len(data) <= MAX_BYTES and (block := stream.read(2**20)):
+                data += block
+    except (OSError, EOFError, lzma.LZMAError, zlib.error):
+        raise InputError(f"{file.name} is cut off or damaged. Copy it again.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{file.name} holds over {MAX_BYTES >> 30} GiB of text. Split it.")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(
+            f"{file.name} is a workbook or a zip archive. Save the sheet as CSV, or unpack it."
+        )
+    text = _decode(data).rstrip("\0")
+    if re.search(r"[\0-\x08]", text[:4096]) or "\0" in text:
+        raise InputError(
+            f"{file.name} is damaged, or in a binary format that is not known. Export a grid as "
+            "netCDF or GeoTIFF, and flight lines as CSV."
+        )
+    for odd, plain in _PLAIN.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def _decode(data: bytearray) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    for first, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if data[first:400:2].count(0) > 0.7 * len(data[first:400:2]):
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def ends_inside_number(text: str) -> bool:
+    """Tell whether a text stops, with no line end, short of the digits its last lines all have."""
+    ends = [re.search(r"\.\d*([eE][-+]?\d*)?$", line) for line in text[-20000:].split("\n")[-20:]]
+    *before, last = [len(end[0]) if end else 0 for end in ends]
+    unfinished = text.endswith(tuple("0123456789.-+eE"))
+    return unfinished and len(before) > 8 and len(set(before)) == 1 and last < before[0]
+
+
+@contextmanager
+def whole_file(path: PathLike, overwrite: bool) -> Iterator[Path]:
+    """Yield a scratch path, which takes the name ``path`` only once it is written in full."""
+    target = local_path(path).resolve()
+    taken = f"{path} already exists. Choose another name, or pass overwrite=True."
+    if target.is_dir() or not target.parent.is_dir():
+        raise InputError(f"Cannot write {path}: give a file name in a folder that exists.")
+    if target.exists() and not overwrite:
+        raise InputError(taken)
+    scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        scratch.touch()
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        if not overwrite:
+            target.touch(exist_ok=False)  # claims the name, in case another program just did
+        scratch.replace(target)
+    except FileExistsError:
+        raise InputError(taken) from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Choose another folder."
+        ) from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()

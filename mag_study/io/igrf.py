@@ -1,0 +1,78 @@
+"""The direction of the main field, from the International Geomagnetic Reference Field."""
+
+import datetime as dt
+import math
+import re
+from numbers import Real
+
+import pandas as pd
+import xarray as xr
+
+from mag_study.directions import Direction, direction_of
+from mag_study.errors import InputError
+from mag_study.grids.projection import Place, locate
+
+
+def main_field(
+    date: str | float | dt.date,
+    survey: pd.DataFrame | xr.DataArray | xr.Dataset | None = None,
+    *,
+    longitude: float | None = None,
+    latitude: float | None = None,
+    height: float = 0.0,
+) -> Direction:
+    """Return the main field's (inclination, declination) in degrees, from the IGRF.
+
+    Parameters
+    ----------
+    date : str, float or datetime.date
+        When the survey was flown: "1962-07-01", or a year such as 1962.5.
+    survey : pandas.DataFrame, xarray.DataArray or xarray.Dataset, optional
+        Lines or a grid with degrees or a coordinate system. The field is taken at its centre,
+        and the declination is measured from its **grid north**, as the methods need.
+    longitude, latitude : float, optional
+        A place in degrees, instead of a survey. The declination is then from true north.
+    height : float
+        Metres above the ellipsoid.
+
+    Examples
+    --------
+    >>> [round(angle) for angle in main_field("1962-07-01", longitude=-6, latitude=56.5)]
+    [70, -12]
+    """
+    from ppigrf import ppigrf
+
+    if survey is not None and longitude is None and latitude is None:
+        place = locate(survey)
+    elif survey is None and isinstance(longitude, Real) and isinstance(latitude, Real):
+        place = Place(float(longitude), float(latitude), 0.0)
+    else:
+        raise InputError("Give either a survey, or both longitude= and latitude= in degrees.")
+    if not (abs(place.latitude) <= 90 and abs(place.longitude) <= 360 and -2e4 < height < 1e8):
+        raise InputError(
+            "latitude must lie within 90 degrees, longitude within 360, and height above -20 km; "
+            f"got {place.latitude:g}, {place.longitude:g} and {height:g} m."
+        )
+    moment, epochs = _moment(date), ppigrf.read_shc()[0].index
+    if not epochs[0] <= moment <= epochs[-1]:
+        raise InputError(
+            f"The IGRF covers {epochs[0].year} to {epochs[-1].year}, not {date}. Give the "
+            "field's direction yourself."
+        )
+    off_pole = max(-89.9999, min(place.latitude, 89.9999))
+    east, north, up = ppigrf.igrf(place.longitude, off_pole, height / 1000, moment)
+    inclination, declination = direction_of([north.item(), east.item(), -up.item()])
+    return inclination, math.remainder(declination - place.grid_north, 360)
+
+
+def _moment(date: object) -> dt.datetime:
+    text = str(date).strip()
+    try:
+        if re.fullmatch(r"\d{4}(\.\d*)?", text):
+            year, part = divmod(float(text), 1)
+            return dt.datetime(int(year), 1, 1) + dt.timedelta(days=365.25 * part)
+        if re.match(r"\d{4}[-/]\d", text):
+            return pd.Timestamp(text).tz_localize(None).to_pydatetime(warn=False)
+    except ValueError:
+        pass
+    raise InputError(f'Write the date year first, as "1962-07-01" or 1962.5; got {date!r}.')
