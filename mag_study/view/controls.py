@@ -109,5 +109,5 @@ class Angles(Control):
 def _angle_knob(label: str, angle: float, stops: Sequence[float]) -> Knob:
     spare = [stop for stop in stops if abs(stop) not in (0, 90)]
     dropped = None if angle in stops else min(spare, key=lambda s: abs(s - angle), default=None)
-    kept = sorted({*stops, angle} - {dropped})  # type: ignore[type-var]
+    kept = sorted({*stops, angle} - {dropped})
     return Knob(label, kept, [f"{stop:g}" for stop in kept], kept.index(angle))

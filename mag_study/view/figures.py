@@ -46,7 +46,7 @@ def show(
             sheet.footnote(ax, label_of(item), size=8.5, weight="bold")
     if stamp:
         sheet.stamp(stamp)
-    publish_sheet(sheet, sheet.picture(), caption, alt)
+    publish_sheet(sheet, sheet.picture(), caption, alt, ids=list(parts))
     paths = {item: path for item in parts if (path := export_path(f"{item}.png"))}
     if paths:
         large = sheet.picture(EXPORT_DPI)
@@ -89,7 +89,8 @@ def show_table(
     Text cells are Markdown. With an inventory ``id``, the table (or ``export``, if the file should
     differ from what is shown) is exported as CSV.
     """
-    publish(f"{' '.join(caption.split())}\n\n{markdown_table(_flat(table), decimals)}".strip())
+    text = f"{' '.join(caption.split())}\n\n{markdown_table(_flat(table), decimals)}"
+    publish(text.strip(), kind="table", ids=[id] if id else [])
     if id and (path := export_path(f"{id}.csv")):
         _flat(table if export is None else export).to_csv(path, index=False, encoding="utf-8")
 

@@ -7,8 +7,9 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from mag_study.directions import Array
@@ -84,20 +85,23 @@ def draw_map(
     for body in outlines:
         sides = body.east - body.west, body.north - body.south
         ax.add_artist(Rectangle((body.west, body.south), *sides, fill=False, ls="--", lw=0.9))
-    in_km = length == "m" and np.abs([east[0], east[-1], north[0], north[-1]]).max() > 3000
-    length, per_unit = ("km", 1000) if in_km else (length, 1)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(
-            FuncFormatter(lambda value, _: f"{value / per_unit:z.10g}".replace("-", "−"))
-        )
     ax.set(xlim=(east[0], east[-1]), ylim=(north[0], north[-1]), aspect="equal", title=title)
-    ax.set_xlabel(f"east ({length})", labelpad=2)
-    ax.set_ylabel(f"north ({length})", labelpad=2)
+    reach = max(np.abs(east).max(), np.abs(north).max())
+    label_distance(ax.xaxis, "east", reach, length)
+    label_distance(ax.yaxis, "north", reach, length)
+
+
+def label_distance(axis: Axis, name: str, reach: float, length: str) -> None:
+    """Label an axis whose coordinates reach that far from zero: in km if that is many metres."""
+    length, scale = ("km", 1000) if length == "m" and reach > 3000 else (length, 1)
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(lambda value, _: f"{value / scale:z.10g}".replace("-", "−"))
+    axis.set_label_text(f"{name} ({length})")
+    axis.labelpad = 2
 
 
 def draw_contours(ax: Axes, grid: xr.DataArray, levels: ArrayLike, **style: Any) -> None:
     """Lay the contour lines of a second grid over a map. ``style`` goes to matplotlib."""
     checked = check_grid(grid, "grid")
-    style = {"colors": "black", "linewidths": 0.6, "linestyles": "dashed"} | style
+    style = {"colors": "black", "linewidths": 0.6, "linestyles": "dashed", **style}
     ax.contour(checked.easting, checked.northing, checked.values, levels=levels, **style)

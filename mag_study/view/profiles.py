@@ -6,6 +6,8 @@ from itertools import cycle
 import xarray as xr
 from matplotlib.axes import Axes
 
+from mag_study.view.maps import label_distance
+
 LINES = ["-", "--", "-.", ":"]  # so that curves differ by more than colour
 
 
@@ -23,7 +25,7 @@ def draw_profiles(
         (along,) = curve.dims
         ax.plot(curve[along].values, curve.values, line, label=name)
     ax.set_title(title)
-    ax.set_xlabel(f"{str(along).removesuffix('ing')} ({length})", labelpad=2)
+    label_distance(ax.xaxis, str(along).removesuffix("ing"), abs(curve[along].values).max(), length)
     ax.set_ylabel(unit, labelpad=2)
     if len(curves) > 1:
         ax.legend(framealpha=0.7)

@@ -12,6 +12,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Bbox
 from PIL import Image
 
@@ -19,14 +20,14 @@ from mag_study.errors import InputError
 
 DPI = 110
 SCALE_LABEL = "colour scale"
-SCALE_WIDTH = 0.55  # inches that a colour scale takes from its panel
+SCALE_WIDTH = 0.62  # inches that a colour scale takes from its panel
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]  # Okabe-Ito
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titley": 1.0,
     "axes.linewidth": 0.7,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "legend.fontsize": 8,
     "lines.linewidth": 1.4,
     "xtick.labelsize": 8,
@@ -60,7 +61,7 @@ class Sheet(Figure):
             self._homes[ax] = ax.get_position(original=True)
             self.cells[ax] = Bbox.from_bounds(x, y, width, height).transformed(to_figure).frozen()
 
-    def scale_beside(self, ax: Axes) -> Axes:
+    def scale_beside(self, ax: Axes) -> Any:
         """Return the narrow axes for the colour scale of ``ax``, making room for it."""
         home = self._homes[ax]
         room = SCALE_WIDTH / self.get_figwidth()

@@ -1,0 +1,87 @@
+"""The ``mag-study`` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from mag_study.errors import InputError
+
+FIRST_NOTEBOOK = "00-first-look.ipynb"
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Describe the commands."""
+    parser = argparse.ArgumentParser(
+        prog="mag-study", description="Four classic papers on magnetic anomalies, reproduced."
+    )
+    parser.add_argument("--version", action="version", version=version("mag-study"))
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, epilog: str = "") -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
+
+    reproduce = command(
+        "reproduce",
+        "run the notebooks; write every figure, every table and the ledger",
+        "The exit status is 1 if a checked number moved, and 2 if the command cannot be used.",
+    )
+    reproduce.add_argument("folder", metavar="OUT", type=Path, help="where to write")
+    reproduce.add_argument("--only", metavar="PAPER", help="one paper's prefix, such as bl1973")
+    reproduce.add_argument(
+        "--overwrite", action="store_true", help="also replace files that you made or changed"
+    )
+    lab = command(
+        "lab",
+        "copy the notebooks, overwriting nothing, and open JupyterLab",
+        "Further options, such as --no-browser or --port=8890, go to JupyterLab.",
+    )
+    lab.add_argument(
+        "folder",
+        metavar="DIR",
+        type=Path,
+        nargs="?",
+        default=Path("mag-study-notebooks"),
+        help="where to copy them (default: %(default)s)",
+    )
+    handout = command("handout", "write the exercises without solutions, overwriting nothing")
+    handout.add_argument("folder", metavar="DIR", type=Path, help="where to write")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    parser = make_parser()
+    options, for_jupyter = parser.parse_known_args(arguments)
+    if for_jupyter and options.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(for_jupyter)}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some symbols
+
+    from mag_study.study import copies, reproduce  # slow to import, and --help needs neither
+
+    try:
+        if options.folder.exists() and not options.folder.is_dir():
+            raise InputError(f"{options.folder} is a file. Name a folder.")
+        if options.command == "reproduce":
+            held = reproduce.reproduce(options.folder, options.only, overwrite=options.overwrite)
+            return 0 if held else 1
+        if options.command == "handout":
+            copies.write_handout(options.folder)
+        else:
+            copies.copy_notebooks(options.folder)
+            _open_lab(options.folder.resolve(), for_jupyter)
+    except (InputError, OSError) as error:
+        print(f"mag-study: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _open_lab(folder: Path, arguments: Sequence[str]) -> None:
+    from jupyterlab.labapp import main as jupyterlab
+
+    jupyterlab([str(folder / FIRST_NOTEBOOK), f"--ServerApp.root_dir={folder}", *arguments])

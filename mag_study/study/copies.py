@@ -1,0 +1,54 @@
+"""Give readers and students their own copies of the notebooks, overwriting nothing."""
+
+import re
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from mag_study.study import notebooks
+
+
+def copy_notebooks(folder: Path) -> None:
+    """Copy the chapters and exercises, with their outputs and solutions."""
+    copies = {
+        folder / path.relative_to(notebooks.FOLDER): unlink(notebooks.read(path), r"(\.\./)+book/")
+        for path in notebooks.chapters() + notebooks.exercises()
+    }
+    _write_new(copies, folder)
+
+
+def write_handout(folder: Path) -> None:
+    """Write the exercises as students get them."""
+    paths = notebooks.exercises()
+    _write_new({folder / path.name: unsolved(notebooks.read(path)) for path in paths}, folder)
+
+
+def unsolved(notebook: NotebookNode) -> NotebookNode:
+    """Remove the solutions, every stored output, and the links to other files."""
+    notebook.cells = [c for c in notebook.cells if "solution" not in c.metadata.get("tags", ())]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return unlink(notebook)
+
+
+def unlink(notebook: NotebookNode, start: str = r"(?!https?:|#)") -> NotebookNode:
+    """Keep only the words of those links that would lead nowhere in a copy."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            link = rf"\[([^\[\]]+)\]\({start}[\w./-]+\.(md|ipynb)(#[\w-]*)?\)"
+            cell.source = re.sub(link, r"\1", cell.source)
+    return notebook
+
+
+def _write_new(copies: dict[Path, NotebookNode], folder: Path) -> None:
+    written = 0
+    for path, notebook in copies.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with path.open("x", encoding="utf-8", newline="\n") as file:
+                file.write(notebooks.as_text(notebook))
+            written += 1
+        except FileExistsError:
+            print(f"Kept your {path}")
+    print(f"Wrote {written} notebooks to {folder}", flush=True)

@@ -1,0 +1,74 @@
+"""Execute many notebooks, two at a time, and compare each with its stored outputs."""
+
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
+from tqdm import tqdm
+
+from mag_study.notes import EXPORT_VARIABLE
+from mag_study.study import notebooks
+
+
+@dataclass(frozen=True)
+class Result:
+    """A notebook after a run. If it was ``skipped`` or ``failed``, it has its stored outputs."""
+
+    path: Path
+    notebook: NotebookNode
+    moved: list[str] = field(default_factory=list)
+    skipped: str = ""
+    failed: str = ""
+
+
+def run_one(path: Path, export: Path, frames: Path | None = None) -> Result:
+    """Execute a notebook, exporting its figures, and its sliders' frames if a folder is given."""
+    stored = notebooks.read(path)
+    if reason := notebooks.missing_data(stored):
+        return Result(path, stored, skipped=reason)
+    variables = {
+        EXPORT_VARIABLE: str(export.resolve()),
+        "OMP_NUM_THREADS": os.environ.get(
+            "OMP_NUM_THREADS", "1"
+        ),  # the other core has a kernel too
+    }
+    epilogue = ""
+    if frames:
+        folder = str((frames / path.stem).resolve())
+        epilogue = f"from mag_study.view.frames import write_frames\nwrite_frames({folder!r})"
+    try:
+        fresh = notebooks.execute(stored, variables=variables, epilogue=epilogue)
+    except (CellExecutionError, DeadKernelError) as error:
+        return Result(path, stored, failed=re.sub(r"\x1b\[[\d;]*m", "", str(error)))
+    return Result(path, fresh, notebooks.moved(stored, fresh))
+
+
+def run_all(paths: Iterable[Path], export: Path, frames: Path | None = None) -> list[Result]:
+    """Execute notebooks with a progress bar; return their results in the order of their paths."""
+    # Two workers eat the queue from both ends. The Magsat chapters wait on one cached result, so
+    # they stand together at one end, where a single worker takes them first.
+    queue = deque(sorted(paths, key=lambda path: (not path.name.startswith("ravat"), path.name)))
+    results: list[Result] = []
+
+    def work(take: Callable[[], Path]) -> None:
+        while True:
+            try:
+                path = take()
+            except IndexError:
+                return
+            bar.set_postfix_str(path.stem)
+            results.append(run_one(path, export, frames))
+            bar.update()
+
+    with tqdm(total=len(queue), unit="notebook") as bar, ThreadPoolExecutor(2) as pool:
+        try:
+            list(pool.map(work, (queue.popleft, queue.pop)))
+        finally:
+            queue.clear()  # so that an interrupt starts no more kernels
+    return sorted(results, key=lambda result: result.path)

@@ -1,0 +1,1 @@
+"""Maintenance programs that need a clone, and are not installed."""

@@ -1,0 +1,1 @@
+"""Build the book from one run of the notebooks: ``python run.py``."""

@@ -1,0 +1,76 @@
+"""Run the notebooks once; feed the exported figures, the ledger and the book from that run."""
+
+import argparse
+import io
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from mag_study.errors import InputError
+from mag_study.study import ledger, notebooks
+from mag_study.study.reproduce import write_ledger
+from mag_study.study.running import Result, run_all
+from tools.book import chapters, front, summaries
+
+BOOK = Path(__file__).resolve().parents[2] / "book"
+JUPYTER_BOOK = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+
+
+def build(folder: Path, only: str | None = None) -> bool:
+    """Write ``figures`` and ``html`` in ``folder/_build``. Return whether all went well."""
+    others = set(ledger.PAPERS) - set(ledger.papers_matching(only))
+    left_out = others | {"survey"} if only else set()
+    source, figures, html = (folder / "_build" / name for name in ("source", "figures", "html"))
+    for made in (source, figures, html, folder / "_build" / ".doctrees"):
+        shutil.rmtree(made, ignore_errors=True)
+    figures.mkdir(parents=True)
+
+    paths = notebooks.chapters() + notebooks.exercises()
+    wanted = [path for path in paths if ledger.paper_of(path.name) not in left_out]
+    print("Running the notebooks, and drawing the frames of their sliders.", flush=True)
+    results = run_all(wanted, figures, source / "_static" / "frames")
+    write_ledger(results, figures)
+    if not ledger.report(results):
+        print("The book was not built.")
+        return False
+    reason = f"This build ran only {only}."
+    results += [Result(p, notebooks.read(p), skipped=reason) for p in paths if p not in wanted]
+
+    print("Building the book.", flush=True)
+    stage(results, source)
+    options = ["--path-output", str(folder), "--warningiserror", "--keep-going", "--quiet"]
+    run = subprocess.run([*JUPYTER_BOOK, "build", str(source), *options], stdout=subprocess.PIPE)
+    if run.returncode:
+        print(run.stdout.decode(errors="replace"))
+        return False
+    print(f"Figures, tables and ledger: {figures}\nThe book: {html / 'index.html'}")
+    return True
+
+
+def stage(results: Sequence[Result], source: Path) -> None:
+    """Lay out the book's sources: its own pages at the top, and the chapters below them."""
+    shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build"), dirs_exist_ok=True)
+    for page in source.rglob("*.md"):
+        text = re.sub(r"\]\(\.\./((\.\./)*notebooks/)", r"](\1", page.read_text(encoding="utf-8"))
+        page.write_text(chapters.link_pages(text), encoding="utf-8")
+    for result in results:
+        chapters.write_page(result, source)
+    (source / "_parts").mkdir(exist_ok=True)
+    for name, text in {**summaries.parts(results), "anomaly": front.anomaly()}.items():
+        (source / "_parts" / f"{name}.md").write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python run.py", description=__doc__)
+    parser.add_argument("--only", metavar="PAPER", help="run one paper; show the others as stored")
+    parser.add_argument("--into", type=Path, default=BOOK, help="the folder that gets _build")
+    given = parser.parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some symbols
+    try:
+        sys.exit(0 if build(given.into.resolve(), given.only) else 1)
+    except InputError as error:
+        parser.error(str(error))

@@ -1,0 +1,82 @@
+"""The parts of pages that the run writes: the ledger, verdicts, errata and headlines."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from mag_study.notes import label_of, notes_in
+from mag_study.study.ledger import PAPERS, make_ledger, paper_of
+from mag_study.study.running import Result
+from mag_study.view.figures import markdown_table
+from mag_study.view.findings import OUTCOMES
+from tools.book.chapters import address_of
+
+
+def parts(results: Sequence[Result]) -> dict[str, str]:
+    """Return each part's Markdown by its name."""
+    results = sorted(results, key=lambda result: result.path)
+    ledger = make_ledger(results)
+    ledger["paper"] = ledger.index.map(paper_of).map(PAPERS)
+    counts = pd.crosstab(ledger["paper"], ledger["status"], margins=True).loc[
+        [*PAPERS.values(), "All"]
+    ]
+    return {
+        "counts": markdown_table(counts.rename_axis("Figures and tables").reset_index()),
+        "tally": _tally(results),
+        "headlines": "\n".join(
+            f"- {note['text']} ([chapter]({address_of(result.path)}.md))"
+            for paper in [*PAPERS, "survey"]
+            for result in _of(results, paper)
+            for note in notes_in(result.notebook, "headline")
+        ),
+        "ledger": "\n\n".join(_ledger(ledger, name) for name in PAPERS.values()),
+        "verdicts": _by_paper(results, "verdict", _verdict),
+        "errata": _by_paper(results, "erratum", _erratum),
+    }
+
+
+def _of(results: Sequence[Result], paper: str) -> list[Result]:
+    return [result for result in results if paper_of(result.path.name) == paper]
+
+
+def _tally(results: Sequence[Result]) -> str:
+    books = [result.notebook for paper in PAPERS for result in _of(results, paper)]
+    outcomes = [note["outcome"] for book in books for note in notes_in(book, "verdict")]
+    errata = [note for book in books for note in notes_in(book, "erratum")]
+    holds, partly, fails = (outcomes.count(OUTCOMES[key]) for key in (True, None, False))
+    return (
+        f"Of {len(outcomes)} [claims put to the test](verdicts.md), {holds} hold, {partly} hold in "
+        f"part and {fails} do not. The [errata](errata.md) have {len(errata)} entries."
+    )
+
+
+def _ledger(ledger: pd.DataFrame, paper: str) -> str:
+    rows = []
+    for item, entry in ledger[ledger["paper"] == paper].iterrows():
+        name = label_of(str(item))
+        if entry["chapter"]:
+            name = f'<a href="notebooks/{entry["chapter"]}.html#{item}">{name}</a>'
+        rows.append([f"{name}: {entry['shows']}", f"**{entry['status']}**. {entry['evidence']}"])
+    table = pd.DataFrame(rows, columns=["Figure or table", "Status and evidence"])
+    return f'## {paper}\n\n<div class="ms-ledger">\n\n{markdown_table(table)}\n\n</div>'
+
+
+def _by_paper(results: Sequence[Result], kind: str, write: Callable[[Any], str]) -> str:
+    sections = []
+    for paper, name in PAPERS.items():
+        entries = [
+            f"- {write(note)} ([chapter]({address_of(result.path)}.md))"
+            for result in _of(results, paper)
+            for note in notes_in(result.notebook, kind)
+        ]
+        sections += [f"## {name}", *(entries or ["None found."])]
+    return "\n\n".join(sections)
+
+
+def _verdict(note: dict[str, str]) -> str:
+    return "*{claim}*<br>**{outcome}.** {evidence}".format(**note)
+
+
+def _erratum(note: dict[str, str]) -> str:
+    return "**{place}.** Printed: {printed}. Read: {correct}. {evidence}".format(**note)
