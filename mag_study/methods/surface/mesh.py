@@ -1,0 +1,70 @@
+"""The mesh that carries the layer: the survey's grid, made finer where need be, with a margin."""
+
+import warnings
+
+import numpy as np
+
+from mag_study.directions import Array
+from mag_study.errors import MethodWarning
+
+# Edge values held over this part of the survey's width, on each side, have about the same
+# effect on its middle as values that fall for ever with the cube of distance.
+_MARGIN = 0.2
+_ROUGH_RMS, _ROUGH_MOST = 0.01, 0.15  # height of node-to-node ripples, in cells
+_MOST_NODES = 1_500_000  # to which a grid is refined: about 2 GB
+
+
+class Mesh:
+    """Nearly square cells that resolve the surface. ``nodes`` picks out the survey's own."""
+
+    def __init__(self, height: Array, spacing: tuple[float, float]) -> None:
+        self._factors = _refinement(height, spacing)
+        self.spacing = spacing[0] / self._factors[0], spacing[1] / self._factors[1]
+        sizes = [(n - 1) * f + 1 for n, f in zip(height.shape, self._factors, strict=True)]
+        self._margins = [(round(_MARGIN * size),) * 2 for size in sizes]
+        self.survey = tuple(
+            slice(margin, margin + size)
+            for size, (margin, _) in zip(sizes, self._margins, strict=True)
+        )
+        self.nodes = tuple(
+            slice(part.start, part.stop, factor)
+            for part, factor in zip(self.survey, self._factors, strict=True)
+        )
+
+    def spread(self, values: Array) -> Array:
+        """Return the survey's values on the mesh: cubic between nodes, level in the margin."""
+        for axis, factor in enumerate(self._factors):
+            if factor > 1:
+                from scipy.interpolate import CubicSpline
+
+                size = values.shape[axis]
+                between = np.arange((size - 1) * factor + 1) / factor
+                values = CubicSpline(np.arange(size), values, axis)(between)
+        return np.pad(np.ascontiguousarray(values), self._margins, "edge")
+
+
+def _refinement(height: Array, spacing: tuple[float, float]) -> list[int]:
+    """Return the number of parts into which a cell is cut, along northing and along easting."""
+    cell = min(spacing)
+    square = [int(step / cell + 0.45) for step in spacing]
+    rough = any(square[axis] == 1 and _is_rough(height / cell, axis) for axis in (0, 1))
+    wanted = [int(2 * step / cell + 0.45) for step in spacing] if rough else square
+    factors = next(
+        (f for f in (wanted, square) if height.size * f[0] * f[1] <= _MOST_NODES), [1, 1]
+    )
+    if factors != wanted:
+        warnings.warn(
+            f"{'The heights are rough from node to node' if rough else 'The cells are oblong'}, "
+            "and the grid is too large to be refined, so the result may err by a few per cent. "
+            f"Reduce it in overlapping parts of {_MOST_NODES // (wanted[0] * wanted[1]):,} "
+            "nodes at most, or grid it again with square cells and smoother heights.",
+            MethodWarning,
+            stacklevel=4,
+        )
+    return factors
+
+
+def _is_rough(height: Array, axis: int) -> bool:
+    order = min(8, height.shape[axis] - 1)
+    ripple = np.abs(np.diff(height, order, axis)) / 2**order
+    return bool(np.sqrt(np.mean(ripple**2)) > _ROUGH_RMS or ripple.max() > _ROUGH_MOST)

@@ -1,0 +1,194 @@
+"""``reduce_to_surface``: the checks on a user's grids, and the way from them to the layer."""
+
+import warnings
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+import xarray as xr
+
+from mag_study.directions import Array
+from mag_study.errors import InputError, MethodWarning
+from mag_study.grids import Grid, check_grid
+from mag_study.grids.units import metres_per
+from mag_study.methods.surface.layer import NotConverged, solve_layer
+from mag_study.methods.surface.mesh import Mesh
+from mag_study.methods.surface.sines import TooRough
+from mag_study.methods.surface.terrain import Terrain
+
+_FEWEST = 5  # nodes along each axis
+_LARGE = 250_000  # nodes from which the progress bar shows
+_STEEP = 60.0  # degrees
+_REMEDY = (
+    "Check that coordinates and heights are both in metres (label kilometres with "
+    'attrs["units"] = "km"); else blank or smooth the heights there.'
+)
+
+
+def reduce_to_surface(
+    total: xr.DataArray,
+    height: xr.DataArray | float,
+    target: xr.DataArray | float,
+    *,
+    progress: bool = True,
+) -> xr.DataArray:
+    """Reduce an anomaly measured on an uneven surface to a level, or to another surface, above.
+
+    The data are explained by a layer of vertical dipoles on the surface itself (Nakatsuka
+    1981, eq. 14), whose field is then summed at the target (eq. 12). The directions of the
+    main field and of the magnetization are not needed. A base level passes through unchanged.
+
+    Parameters
+    ----------
+    total : xarray.DataArray
+        The total-field anomaly, in nT.
+    height : xarray.DataArray or float
+        The height of the sensor at the same nodes, in metres, positive up.
+    target : xarray.DataArray or float
+        The height wanted, from the same datum. It may touch the surface but not pass below.
+    progress : bool
+        Show a progress bar if the grid has 250,000 nodes or more.
+
+    Returns
+    -------
+    xarray.DataArray
+        The anomaly at the target, in nT, laid out like ``total``. It is blank wherever any of
+        the three inputs is.
+
+    Raises
+    ------
+    ValueError
+        If the target is below the surface, the grids do not match, or the layer cannot be found.
+
+    Examples
+    --------
+    >>> from mag_study.grids import make_grid
+    >>> from mag_study.methods.prism import Prism, prism_anomaly
+    >>> axis = np.arange(-3000.0, 3001, 100)
+    >>> hill = make_grid(400 * np.exp(-(axis[:, None] ** 2 + axis**2) / 800**2), axis, axis)
+    >>> body = Prism(-300, 300, -300, 300, top=200, bottom=600, magnetization=(60, 10))
+    >>> total = prism_anomaly(body, (60, 10), axis, axis, hill)
+    >>> level = reduce_to_surface(total, hill, 500)
+    >>> exact = prism_anomaly(body, (60, 10), axis, axis, 500)
+    >>> print(f"{level.max():.0f} nT, against {exact.max():.0f} nT")
+    28 nT, against 28 nT
+    """
+    from tqdm import tqdm
+
+    grid = check_grid(total)
+    if min(grid.values.shape) < _FEWEST:
+        raise InputError(
+            f"total has {grid.values.shape[0]} x {grid.values.shape[1]} nodes, but the reduction "
+            f"needs {_FEWEST} or more along each axis. Use a wider grid."
+        )
+    surface, wanted = _heights(height, "height", grid), _heights(target, "target", grid)
+    gaps = grid.gaps | np.isnan(surface)
+    clearance = _clearance(np.where(gaps, np.nan, surface), wanted, grid)
+    # Both are filled in the same cells: a smooth fill of the field belongs on a smooth surface.
+    values, surface = (
+        replace(grid, values=np.where(gaps, np.nan, part), gaps=gaps).filled()
+        for part in (grid.values, surface)
+    )
+    mesh = Mesh(surface, grid.spacing)
+    terrain = Terrain(mesh.spread(surface), mesh.spacing)
+    slope = np.degrees(np.arccos(terrain.normal[mesh.nodes]))
+    steepest = f"{slope.max():.0f} degrees at {_place(slope, grid)}"
+    above = np.full(terrain.height.shape, np.nan)
+    above[mesh.nodes] = clearance
+    with tqdm(
+        total=1.0,
+        desc="Reducing",
+        bar_format="{l_bar}{bar}| {elapsed}",
+        disable=not progress or values.size < _LARGE,
+    ) as bar:
+
+        def advance(done: float) -> None:
+            bar.update(max(done - bar.n, 0))
+
+        try:
+            layer = solve_layer(mesh.spread(values), terrain, mesh.survey, lambda x: advance(x / 2))
+            field = layer.field(above, lambda x: advance(0.5 + 0.4 * x))[mesh.nodes]
+        except TooRough:
+            raise InputError(
+                f"The surface is too steep to reduce from: its slope reaches {steepest}. {_REMEDY}"
+            ) from None
+        except NotConverged as failure:
+            misfit = np.abs(failure.misfit[mesh.nodes])
+            raise InputError(
+                f"The iteration did not converge: the layer misses the data by {misfit.max():.3g} "
+                f"nT at {_place(misfit, grid)}. The slope reaches {steepest}. {_REMEDY}"
+            ) from None
+        advance(1.0)
+    _warn_of_doubts(slope, steepest, clearance, grid)
+    level = {"height": float(wanted[0, 0])} if np.ndim(target) == 0 else {}
+    return grid.restore(
+        field, "total", units="nT", long_name="Total-field anomaly at the target", **level
+    )
+
+
+def _heights(heights: xr.DataArray | float, name: str, grid: Grid) -> Array:
+    """Return a level or a grid of heights, in metres, at the nodes of ``grid``."""
+    if isinstance(heights, Real) or getattr(heights, "ndim", None) == 0:
+        unit = metres_per(str(getattr(heights, "attrs", {}).get("units", ""))) or 1.0
+        if not np.isfinite(level := float(heights)):
+            raise InputError(f"{name} is {level}, but must be a height in metres, or a grid.")
+        return np.full(grid.values.shape, level * unit)
+    if not isinstance(heights, xr.DataArray | xr.Dataset):
+        raise InputError(
+            f"{name} must be a number or an xarray.DataArray of heights in metres, not a "
+            f"{type(heights).__name__}. Wrap an array with mag_study.make_grid."
+        )
+    other = check_grid(heights, name)
+    for axis, step in zip(("northing", "easting"), grid.spacing, strict=True):
+        ours, theirs = getattr(grid, axis), getattr(other, axis)
+        if ours.size != theirs.size or np.abs(ours - theirs).max() > 0.05 * step:
+            spans = [f"{a.size} nodes from {a[0]:.10g} to {a[-1]:.10g} m" for a in (theirs, ours)]
+            raise InputError(
+                f"The grids do not match: along {axis}, {name} has {spans[0]}, but total has "
+                f"{spans[1]}. Put both on the same nodes, as with {name}.interp_like(total)."
+            )
+    return other.values
+
+
+def _clearance(surface: Array, target: Array, grid: Grid) -> Array:
+    """Return the target's height above the surface, which must not be negative."""
+    clearance = target - surface
+    if np.isnan(clearance).all():
+        raise InputError(
+            "total, height and target have no node at which all three hold a value. Check that "
+            "they cover the same ground."
+        )
+    below = clearance < -1e-6 * np.nanmax(np.abs(surface))  # allows for single precision
+    if below.any():
+        raise InputError(
+            f"target is below the surface at {below.sum():,} of {below.size:,} nodes, by up to "
+            f"{-np.nanmin(clearance):.6g} m at {_place(-clearance, grid)}. The method continues "
+            f"upward only. Raise it to {np.ceil(np.nanmax(surface)):.0f} m or more, or pass "
+            "np.maximum(height, target). Heights are positive up."
+        )
+    return np.maximum(clearance, 0)
+
+
+def _warn_of_doubts(slope: Array, steepest: str, clearance: Array, grid: Grid) -> None:
+    if (part := np.mean(slope > _STEEP)) > 0.01:
+        warnings.warn(
+            f"{part:.0%} of the surface is steeper than {_STEEP:.0f} degrees, up to {steepest}, "
+            f"so the result may err by a few per cent. {_REMEDY}",
+            MethodWarning,
+            stacklevel=3,
+        )
+    width = min(np.ptp(grid.northing), np.ptp(grid.easting))
+    if (rise := np.nanmedian(clearance)) > width / 2:
+        warnings.warn(
+            f"target is about {rise:.6g} m above a survey only {width:.6g} m wide, so the result "
+            "depends mostly on the unknown field beyond its edges. Lower it, or check that "
+            "coordinates and heights are both in metres.",
+            MethodWarning,
+            stacklevel=3,
+        )
+
+
+def _place(values: Array, grid: Grid) -> str:
+    """Say where the values are greatest."""
+    row, column = np.unravel_index(np.nanargmax(values), values.shape)
+    return f"northing {grid.northing[row]:.10g} m, easting {grid.easting[column]:.10g} m"

@@ -1,0 +1,140 @@
+"""The field of a layer of vertical dipoles, summed over a whole grid by Fourier transforms.
+
+The kernel ``rise / (r**2 + rise**2)**1.5`` depends on the heights of both the point and the
+source, so the sum is not a convolution. But at each horizontal distance ``r`` the kernel can be
+fitted by a few sines, ``sum of a_k(r) sin(k rise)``. The sine of a difference splits into a
+factor for the point and one for the source, which leaves one convolution for each ``k``.
+The nearest cells, where the kernel is sharpest, are summed directly. Single precision is
+ample beside the error of the fit, and halves the time and memory.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from mag_study.directions import Array
+from mag_study.methods.surface.sines import fit_sines, kernel
+from mag_study.methods.surface.terrain import Terrain
+
+_NEAR = 4.5  # cells within which the sum is direct
+_RING_RATIO = 1.03  # between the distances at which the kernel is fitted
+_THREADED = 100_000  # nodes from which a second core repays its start
+
+
+Window = tuple[slice, ...]
+Weight = Callable[[int, int], float]
+_NearTerm = tuple[Window, Window, NDArray]
+_FarTerm = tuple[NDArray, NDArray, NDArray]
+
+
+def _unweighted(rows: int, columns: int) -> float:
+    return 1.0
+
+
+def surface_sum(terrain: Terrain, weight: Weight = _unweighted) -> Callable[[Array], Array]:
+    """Return the function that sums density x kernel x area at every node of the terrain.
+
+    Each node leaves out its own cell. ``weight(rows, columns)`` multiplies the nearest cells.
+    """
+    return partial(
+        _add_up, list(_near_terms(terrain, None, weight)), list(_far_terms(terrain, None))
+    )
+
+
+def sum_above(density: Array, terrain: Terrain, clearance: Array) -> Array:
+    """Return the same sum at ``clearance`` above each node, or NaN where that is NaN."""
+    near, far = _near_terms(terrain, clearance, _unweighted), _far_terms(terrain, clearance)
+    return np.where(np.isnan(clearance), np.nan, _add_up(near, far, density))
+
+
+def _add_up(near: Iterable[_NearTerm], far: Iterable[_FarTerm], density: Array) -> Array:
+    rows, columns = density.shape
+    single = density.astype(np.float32)
+    field = np.zeros_like(single)
+    for points, sources, factor in near:
+        field[points] += factor * single[sources]
+    options = {"overwrite_x": True, "workers": _workers(density)}
+    for source, spectrum, point in far:
+        # One axis at a time, so that the columns of padding are never transformed.
+        waves = fft.fft(single * source, spectrum.shape[0], 0, **options)
+        waves = fft.fft(waves, spectrum.shape[1], 1, **options)
+        waves *= spectrum
+        waves = fft.ifft(waves, axis=1, **options)[:, :columns]
+        waves = fft.ifft(waves, axis=0, **options)[:rows]
+        field += point.imag * waves.real - point.real * waves.imag
+    return field.astype(float)
+
+
+def _workers(grid: Array) -> int:
+    return -1 if grid.size >= _THREADED else 1
+
+
+def overlap(shape: tuple[int, ...], offset: tuple[int, int]) -> tuple[Window, Window]:
+    """Return the nodes that have a neighbour at this offset, and those neighbours."""
+    here, there = (
+        tuple(
+            slice(max(-sign * step, 0), max(size - max(sign * step, 0), 0))
+            for size, step in zip(shape, offset, strict=True)
+        )
+        for sign in (1, -1)
+    )
+    return here, there
+
+
+def _near_terms(terrain: Terrain, clearance: Array | None, weight: Weight) -> Iterator[_NearTerm]:
+    height = (terrain.height - terrain.height.mean()).astype(np.float32)
+    points = height if clearance is None else height + np.nan_to_num(clearance, nan=1.0)
+    points = points.astype(np.float32)
+    north, east = terrain.spacing
+    for i, j in product(range(-int(_NEAR), int(_NEAR) + 1), repeat=2):
+        if math.hypot(i, j) <= _NEAR and (i or j or clearance is not None):
+            here, there = overlap(height.shape, (i, j))
+            factor = kernel(math.hypot(i * north, j * east), points[here] - height[there])
+            factor *= weight(i, j) * north * east
+            yield here, there, factor
+
+
+def _far_terms(terrain: Terrain, clearance: Array | None) -> Iterator[_FarTerm]:
+    """Yield, for each sine, the sources' factor, its amplitude's spectrum, the points' factor."""
+    height = terrain.height - terrain.height.mean()
+    lift = np.zeros(1) if clearance is None else clearance
+    points, low, high = height + lift, np.nanmin(lift), np.nanmax(lift)
+    half = [fft.next_fast_len(max(size, 2 * int(_NEAR))) for size in height.shape]
+    i, j = np.ogrid[: half[0] + 1, : half[1] + 1]
+    far = i**2 + j**2 > _NEAR**2
+    # The fit is made on rings of like slant range, and interpolated between them.
+    slant = np.sqrt((i * terrain.spacing[0]) ** 2 + (j * terrain.spacing[1]) ** 2 + low**2)
+    first = slant[far].min()
+    slant = np.maximum(slant, first)
+    place = np.log(slant / first) / np.log(_RING_RATIO)
+    ring = place.astype(np.intp)
+    between = (place - ring).astype(np.float32)
+    rings = first * _RING_RATIO ** np.arange(ring.max() + 2)
+
+    distance = np.sqrt(np.maximum(rings**2 - low**2, 0))
+    rise = terrain.greatest_rise(np.append(distance[1:], distance[-1]))
+    least = np.maximum(low - rise, np.nanmin(points) - height.max())
+    most = np.minimum(high + rise, np.nanmax(points) - height.min())
+    wavenumbers, amplitudes = fit_sines(distance, np.maximum(least, 0), np.maximum(most, -least))
+
+    scale = (far * math.prod(terrain.spacing) / slant**2).astype(np.float32)
+    points = np.nan_to_num(points)
+    for wavenumber, amplitude in zip(wavenumbers, amplitudes * rings**2, strict=True):
+        amplitude = amplitude.astype(np.float32)
+        quadrant = (amplitude[ring] + between * np.diff(amplitude)[ring]) * scale
+        spectrum = fft.dctn(quadrant, 1, workers=_workers(height))
+        spectrum = np.pad(spectrum, [(0, size - 1) for size in half], "reflect")
+        source = _phase(wavenumber * height)
+        yield source, spectrum, source if clearance is None else _phase(wavenumber * points)
+
+
+def _phase(angle: Array) -> NDArray[np.complex64]:
+    turned = (angle - 2 * np.pi * np.rint(angle / (2 * np.pi))).astype(np.float32)
+    phase = np.empty(angle.shape, np.complex64)
+    phase.real, phase.imag = np.cos(turned), np.sin(turned)
+    return phase
