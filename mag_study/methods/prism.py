@@ -18,10 +18,11 @@ from numpy.typing import ArrayLike
 
 from mag_study.directions import Array, Direction, check_direction, unit_vector
 from mag_study.errors import InputError
+from mag_study.grids import make_grid
 from mag_study.methods.dipole import NT_PER_AMPERE, broadcast_points
 
 _BOTTOMLESS = 1e30  # No formula below loses digits at this depth, so it stands for infinity.
-_BLOCK = 4096  # Points at a time: the work arrays then stay in the processor's cache.
+_BLOCK = 8192  # Points at a time: the work arrays then stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -264,4 +265,4 @@ def prism_anomaly(
             f"{x.size, y.size}; got {np.shape(height)}."
         )
     total = np.tensordot(along, prism_field(prisms, x[:, None], y, height), 1)
-    return xr.DataArray(total, {"northing": x, "easting": y}, name="total", attrs={"units": "nT"})
+    return make_grid(total, x, y, "total", units="nT")

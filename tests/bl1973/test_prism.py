@@ -114,6 +114,6 @@ def test_the_field_equals_harmonicas(prism):
     north, east, down = prism.intensity * unit_vector(prism.magnetization)
     bounds = [prism.west, prism.east, prism.south, prism.north, -min(prism.bottom, 1e5), -prism.top]
     b_east, b_north, b_up = harmonica.prism_magnetic(
-        (y, x, -z), bounds, (east, north, -down), "b", parallel=False
+        (y, x, -z), np.array(bounds, float), (east, north, -down), "b", parallel=False
     )
     np.testing.assert_allclose(field_at(prism, points), [b_north, b_east, -b_up], atol=2e-5)
