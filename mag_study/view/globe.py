@@ -1,0 +1,174 @@
+"""Maps of the whole Earth and of its poles, for grids over ``latitude`` and ``longitude``."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from matplotlib.patheffects import withStroke
+from numpy.typing import ArrayLike
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.view.maps import fill
+from mag_study.view.sheet import panels
+
+_Projection = Callable[[Any, Any], tuple[Array, Array]]
+_HALO = [withStroke(linewidth=2, foreground="white")]
+_ROUND = np.linspace(-180, 180, 181)
+
+
+def anomaly_levels(peak: float = 13, interval: float = 2) -> Array:
+    """Return levels ``interval`` nT apart that reach ``peak``, with a white band around zero."""
+    count = np.ceil(peak / interval - 0.5)
+    return interval * np.arange(-count - 0.5, count + 1)
+
+
+def world_panels(count: int, *, columns: int = 1) -> list[Axes]:
+    """Return panels shaped for :func:`draw_world`: page-wide, or smaller in two columns."""
+    size = (7.0, 5.2) if columns == 1 else (4.6, 3.45)
+    return panels(count, columns=columns, size=size, margins=(0.42, 0.12, 0.42, 0.34))
+
+
+def polar_panels(count: int) -> list[Axes]:
+    """Return panels shaped for :func:`draw_polar`."""
+    return panels(count, size=(3.9, 3.7), margins=(0.2, 0.14, 0.3, 0.36))
+
+
+def draw_world(
+    ax: Axes,
+    grid: xr.DataArray,
+    title: str = "",
+    *,
+    coast: Array | None = None,
+    levels: ArrayLike | None = None,
+    unit: str = "nT",
+    limit: float = 75,
+    places: Mapping[str, tuple[float, float]] | None = None,
+) -> None:
+    """Draw a Van der Grinten map to ``limit`` degrees of latitude. Cells with no data are grey.
+
+    ``coast`` has rows of (longitude, latitude). ``levels`` default to :func:`anomaly_levels`.
+    ``places`` maps names to (latitude, longitude).
+    """
+    project, side = _van_der_grinten(), np.linspace(-limit, limit, 91)
+    longitude = np.r_[_ROUND, np.full(91, 180), _ROUND[::-1], np.full(91, -180)]
+    latitude = np.r_[np.full(181, -limit), side, np.full(181, limit), side[::-1]]
+    outline = np.column_stack(project(longitude, latitude))
+    _draw(ax, grid, project, outline, (-limit, limit), coast, levels, unit)
+    for parallel in np.arange(-60, 61, 30)[np.abs(np.arange(-60, 61, 30)) <= limit]:
+        text = f"{abs(parallel)}°{'N' * int(parallel > 0)}{'S' * int(parallel < 0)}"
+        _label(ax, text, project(-180, parallel), (-3, 0), ha="right")
+    for meridian, text in {-120: "120°W", 0: "0°", 120: "120°E"}.items():
+        _label(ax, text, project(meridian, -limit), (-meridian / 15, -9))
+    for name, (north, east) in (places or {}).items():
+        pointer = {"arrowstyle": "-", "linewidth": 0.7}
+        _label(ax, name, project(east, north), (30, 20), weight="bold", arrowprops=pointer)
+    ax.set_title(title)
+
+
+def draw_polar(
+    ax: Axes,
+    grid: xr.DataArray,
+    title: str = "",
+    *,
+    south: bool = False,
+    coast: Array | None = None,
+    levels: ArrayLike | None = None,
+    unit: str = "nT",
+    limit: float = 50,
+    clock: bool = False,
+) -> None:
+    """Draw a stereographic map from a pole to ``limit`` degrees, with circles every 10 degrees.
+
+    With ``clock``, longitude stands for 15 times the magnetic local time in hours. Then noon is at
+    the top and dusk on the left in both hemispheres, so the south is seen through the Earth.
+    """
+    side = -1 if south else 1
+    mirror = -1 if south and not clock else 1
+
+    def project(longitude: Any, latitude: Any) -> tuple[Array, Array]:
+        radius = np.tan(np.radians(90 - np.maximum(side * latitude, 0)) / 2)
+        angle = np.radians(longitude)
+        return radius * np.sin(angle), -mirror * radius * np.cos(angle)
+
+    outline = np.column_stack(project(_ROUND, side * limit))
+    band = (-90, -limit) if south else (limit, 90)
+    _draw(ax, grid, project, outline, band, coast, levels, unit)
+    names = ["0 h", "6 h", "12 h", "18 h"] if clock else ["0°", "90°E", "180°", "90°W"]
+    for meridian, name in zip(range(0, 360, 90), names, strict=True):
+        _label(ax, name, project(meridian, side * (limit + 3.5)))
+    for parallel in range(80, int(limit), -10):
+        _label(ax, f"{parallel}°", project(-135, side * parallel))
+    ax.set_title(title)
+
+
+def _draw(
+    ax: Axes,
+    grid: xr.DataArray,
+    project: _Projection,
+    outline: Array,
+    band: tuple[float, float],
+    coast: Array | None,
+    levels: ArrayLike | None,
+    unit: str,
+) -> None:
+    """Draw the contours, the graticule and the coast, all clipped to the outline."""
+    latitude, longitude, values = _closed(grid, band)
+    before = set(ax.get_children())
+    x, y = project(*np.meshgrid(longitude, latitude))
+    fill(ax, x, y, values, anomaly_levels() if levels is None else levels, unit)
+    faint: dict[str, Any] = {"color": "0.45", "linewidth": 0.3}
+    for parallel in range(-80, 81, 10) if band[0] * band[1] > 0 else range(-60, 61, 30):
+        ax.plot(*project(_ROUND, np.full(_ROUND.size, parallel)), **faint)
+    for meridian in range(-180, 180, 30):
+        ax.plot(*project(np.full(60, meridian), np.linspace(*band, 60)), **faint)
+    if coast is not None:
+        ax.plot(*project(*np.clip(coast, [-180, -90], [180, 90]).T), color="0.1", linewidth=0.5)
+    ground = ax.add_patch(Polygon(outline, color="0.85", linewidth=0, zorder=0))
+    for artist in {*ax.lines, *ax.collections} - before:
+        artist.set_clip_path(ground)
+    ax.add_patch(Polygon(outline, fill=False, linewidth=0.7, clip_on=False, zorder=3))
+    (left, bottom), (right, top) = outline.min(axis=0), outline.max(axis=0)
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+
+
+def _closed(grid: xr.DataArray, band: tuple[float, float]) -> tuple[Array, Array, Array]:
+    """Return the rows in and next to a band of latitude, with columns from -180 to 180 degrees."""
+    if set(grid.dims) != {"latitude", "longitude"}:
+        raise InputError(f"The grid's dimensions must be latitude and longitude; got {grid.dims}.")
+    grid = grid.sortby("latitude").transpose("latitude", "longitude")
+    latitude = grid["latitude"].to_numpy()
+    first, last = np.searchsorted(latitude, band)
+    rows = slice(max(first - 1, 0), last + 1)
+    longitude, columns = np.unique((grid["longitude"].values + 180) % 360 - 180, return_index=True)
+    values = grid.to_numpy()[rows][:, columns]
+    seam = longitude[0] + 360 - longitude[-1]
+    if seam < 1.5 * np.median(np.diff(longitude)):
+        edge = values[:, :1] + (longitude[0] + 180) / seam * (values[:, -1:] - values[:, :1])
+        longitude, values = np.r_[-180, longitude, 180], np.hstack([edge, values, edge])
+    # A regional grid may leave a wide gap, which must not be bridged.
+    wide = np.flatnonzero(np.diff(longitude) > 1.5 * np.median(np.diff(longitude))) + 1
+    longitude, values = (
+        np.insert(longitude, wide, longitude[wide]),
+        np.insert(values, wide, np.nan, 1),
+    )
+    return latitude[rows], longitude, values
+
+
+def _label(
+    ax: Axes, text: str, place: Any, offset: tuple[float, float] = (0, 0), **style: Any
+) -> None:
+    style = {"size": 7.5, "ha": "center", "va": "center", "path_effects": _HALO} | style
+    ax.annotate(text, place, offset, textcoords="offset points", annotation_clip=False, **style)
+
+
+@cache
+def _van_der_grinten() -> _Projection:
+    import pyproj
+
+    return pyproj.Proj("+proj=vandg +R=1")
