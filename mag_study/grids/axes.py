@@ -49,6 +49,15 @@ def role_of(label: str) -> str | None:
 
 def find_axes(grid: xr.DataArray, name: str) -> tuple[Axis, Axis]:
     """Return the north and east axes, told by their names or their CF attributes."""
+    if not isinstance(grid, xr.DataArray):
+        remedy = (
+            f"Choose one of its variables, {list(grid.data_vars)}, as in dataset[name]."
+            if isinstance(grid, xr.Dataset)
+            else "Read a file with mag_study.read_grid, or wrap an array with mag_study.make_grid."
+        )
+        raise InputError(
+            f"{name} must be an xarray.DataArray, not a {type(grid).__name__}. {remedy}"
+        )
     coords = grid.coords.variables
     crs = crs_of(grid)
     found: dict[bool, Axis] = {}
@@ -65,10 +74,7 @@ def find_axes(grid: xr.DataArray, name: str) -> tuple[Axis, Axis]:
             metres = _unit(grid, str(label), coord, role, crs)
             found[north] = Axis(coord.dims[0], coord.values, metres)
     if rotated:
-        raise InputError(
-            f"{name} is a rotated grid: its rows do not run east. Resample it on north and east "
-            "axes, for example by passing its nodes to mag_study.grid_lines."
-        )
+        raise rotation_error(name)
     if len(found) < 2 or found[True].dim == found[False].dim:
         raise InputError(
             f"{name} needs one-dimensional coordinates named northing and easting (or y and x), "
@@ -76,6 +82,14 @@ def find_axes(grid: xr.DataArray, name: str) -> tuple[Axis, Axis]:
             ".rename(...), or add them with .assign_coords(northing=..., easting=...)."
         )
     return found[True], found[False]
+
+
+def rotation_error(name: str) -> InputError:
+    """Return the refusal of a grid whose rows do not run east."""
+    return InputError(
+        f"{name} is a rotated grid: its rows do not run east. Export it without rotation, or "
+        "pass its nodes to mag_study.grid_lines as a table of northing, easting and total."
+    )
 
 
 def _varies_both_ways(coord: xr.Variable) -> bool:

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from mag_study.directions import Array
 from mag_study.errors import InputError
-from mag_study.grids.axes import GRID_UNIT_ATTRS, even_axis, find_axes
+from mag_study.grids.axes import GRID_UNIT_ATTRS, Axis, even_axis, find_axes
 from mag_study.grids.fill import fill_gaps
-from mag_study.grids.units import DEGREES, metres_per, nanotesla_per
+from mag_study.grids.units import DEGREES, crs_metres, crs_of, in_metres, metres_per, nanotesla_per
 
 MAX_CELLS = 400_000_000  # 20,000 x 20,000, or 3.2 GB in memory
 HUGE = 1e30  # Surfer, Geosoft and GDAL mark blanks with numbers beyond this
-USUAL_BLANKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0, -9999999.0, 99999.0, 999999.0)
-BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
+_USUAL_BLANKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0, -9999999.0, 99999.0, 999999.0)
+_BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _KEPT_ATTRS = ("crs", "crs_wkt", "spatial_ref", "epsg", "grid_mapping", *GRID_UNIT_ATTRS)
 
 
@@ -60,21 +60,46 @@ def check_grid(grid: xr.DataArray, name: str = "total") -> Grid:
     Where ``attrs["units"]`` gives another unit, the grid called "total" is converted to nT,
     and those called "height" and "target" to metres.
     """
-    if not isinstance(grid, xr.DataArray):
-        remedy = (
-            f"Choose one of its variables, {list(grid.data_vars)}, as in dataset[name]."
-            if isinstance(grid, xr.Dataset)
-            else "Read a file with mag_study.read_grid, or wrap an array with mag_study.make_grid."
-        )
-        raise InputError(
-            f"{name} must be an xarray.DataArray, not a {type(grid).__name__}. {remedy}"
-        )
     north, east = find_axes(grid, name)
     if DEGREES in (north.metres, east.metres):
         raise InputError(
             f"The coordinates of {name} are longitude and latitude in degrees, but the methods "
             f"need metres. Project it first, with mag_study.project({name})."
         )
+    checked = _arrange(grid, north, east, name)
+    if name in ("total", "height", "target") and (mark := blank_mark(checked.values)):
+        raise InputError(
+            f"{name} holds {mark:.0f}, far from its other values: a usual mark for a blank. "
+            f"Blank those cells with {name}.where({name} != {mark:.0f})."
+        )
+    return checked
+
+
+def standard_form(grid: xr.DataArray, name: str = "grid") -> xr.DataArray:
+    """Return a grid on ascending ``northing`` and ``easting`` in metres, with NaN at its gaps.
+
+    A grid in degrees keeps them, on ``latitude`` and ``longitude``. Any coordinate system goes
+    to ``attrs["crs"]``.
+    """
+    axes, crs = find_axes(grid, name), crs_of(grid)
+    labels = {"northing": "m", "easting": "m"}
+    if DEGREES in (axes[0].metres, axes[1].metres):
+        labels = {"latitude": "degrees_north", "longitude": "degrees_east"}
+        north, east = (Axis(axis.dim, axis.nodes, 1.0) for axis in axes)
+        axes = north, east._replace(nodes=np.unwrap(east.nodes, period=360))
+    elif crs and crs_metres(crs) != 1:
+        crs = in_metres(crs) if crs_metres(crs) != DEGREES else None
+    own = _arrange(grid, *axes, name)
+    coords = {
+        label: (label, nodes, {"units": unit})
+        for (label, unit), nodes in zip(labels.items(), (own.northing, own.easting), strict=True)
+    }
+    attrs = {k: v for k, v in grid.attrs.items() if k not in _KEPT_ATTRS + _BLANK_ATTRS}
+    attrs |= {"crs": crs} if crs else {}
+    return xr.DataArray(own.values.copy(), coords, tuple(labels), grid.name, attrs)
+
+
+def _arrange(grid: xr.DataArray, north: Axis, east: Axis, name: str) -> Grid:
     northing, north_step = even_axis(north.nodes, f"The north axis of {name}")
     easting, east_step = even_axis(east.nodes, f"The east axis of {name}")
     if grid.size != northing.size * easting.size:
@@ -111,9 +136,8 @@ def _values_and_gaps(data: NDArray, attrs: dict, name: str) -> tuple[Array, NDAr
             ".astype(float)."
         )
     values = np.ascontiguousarray(data, dtype=float).view()
-    low, high = values.min(), values.max()
-    blanks = [attrs[key] for key in BLANK_ATTRS if attrs.get(key) is not None]
-    if low > -HUGE and high < HUGE and not blanks:
+    blanks = [attrs[key] for key in _BLANK_ATTRS if attrs.get(key) is not None]
+    if values.min() > -HUGE and values.max() < HUGE and not blanks:
         gaps = np.zeros(values.shape, dtype=bool)
     else:
         gaps = ~(np.abs(values) < HUGE)
@@ -126,22 +150,17 @@ def _values_and_gaps(data: NDArray, attrs: dict, name: str) -> tuple[Array, NDAr
                 "that was cut from it."
             )
         values = np.where(gaps, np.nan, values)
-        low, high = np.nanmin(values), np.nanmax(values)
-    for extreme in (low, high):
-        if is_blank_mark(extreme, values):
-            raise InputError(
-                f"{name} holds {extreme:.0f}, far from its other values: a usual mark for a "
-                f"blank. Blank those cells with {name}.where({name} != {extreme:.0f})."
-            )
     return values, gaps
 
 
-def is_blank_mark(extreme: float, values: Array) -> bool:
-    """Tell whether the least or greatest value is a usual no-data mark, apart from the rest."""
-    if extreme not in USUAL_BLANKS:
-        return False
-    rest = values[np.isfinite(values) & (values != extreme)]
-    return rest.size == 0 or bool(np.abs(rest - extreme).min() > 0.25 * abs(extreme))
+def blank_mark(values: Array) -> float | None:
+    """Return the least or greatest value if it is a usual no-data mark, apart from the rest."""
+    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
+        if float(extreme) in _USUAL_BLANKS:
+            rest = values[np.isfinite(values) & (values != extreme)]
+            if rest.size == 0 or np.abs(rest - extreme).min() > 0.25 * abs(extreme):
+                return float(extreme)
+    return None
 
 
 def _scale(unit: str, name: str) -> float:

@@ -8,8 +8,7 @@ import xarray as xr
 
 from mag_study.directions import Array
 from mag_study.errors import InputError
-from mag_study.grids.axes import find_axes
-from mag_study.grids.grid import BLANK_ATTRS, check_grid, check_size, make_grid
+from mag_study.grids.grid import check_grid, check_size, make_grid, standard_form
 from mag_study.grids.units import DEGREES, crs_metres, crs_of, parse_crs
 
 Survey = TypeVar("Survey", pd.DataFrame, xr.DataArray, xr.Dataset)
@@ -52,7 +51,7 @@ def project(survey: Survey, *, crs: str | None = None) -> Survey:
     [-6158.0, 6158.0]
     """
     if isinstance(survey, xr.Dataset):
-        maps = {k: project(v, crs=crs) for k, v in _maps(survey).items()}
+        maps = {k: project(v, crs=crs) for k, v in maps_of(survey).items()}
         return xr.Dataset(maps, attrs={"crs": next(iter(maps.values())).attrs["crs"]})
     east, north, source = _positions(survey, prefer_degrees=True)
     longitude, latitude = _transformer(source, _WGS84).transform(east, north)
@@ -68,7 +67,7 @@ def project(survey: Survey, *, crs: str | None = None) -> Survey:
     if isinstance(survey, pd.DataFrame):
         result = survey.assign(northing=northing, easting=easting)
     else:
-        result = _resample(survey, northing, easting, forward, source)
+        result = _resample(survey, northing, easting, forward)
     result.attrs["crs"] = crs
     return result
 
@@ -97,7 +96,7 @@ def grid_north(survey: pd.DataFrame | xr.DataArray | xr.Dataset) -> float:
 def locate(survey: pd.DataFrame | xr.DataArray | xr.Dataset) -> Place:
     """Return the survey's centre on WGS 84 and the azimuth of its grid north."""
     if isinstance(survey, xr.Dataset):
-        survey = next(iter(_maps(survey).values()))
+        survey = next(iter(maps_of(survey).values()))
     east, north, source = _positions(survey, prefer_degrees=False)
     to_degrees = _transformer(source, _WGS84)
     longitude, latitude = _centre(*to_degrees.transform(east, north))
@@ -114,7 +113,7 @@ def locate(survey: pd.DataFrame | xr.DataArray | xr.Dataset) -> Place:
     return Place(longitude, latitude, float(azimuth))
 
 
-def _maps(survey: xr.Dataset) -> dict[Any, xr.DataArray]:
+def maps_of(survey: xr.Dataset) -> dict[Any, xr.DataArray]:
     crs = {"crs": crs_of(survey)} if crs_of(survey) else {}
     maps = {k: v.assign_attrs(crs | v.attrs) for k, v in survey.data_vars.items() if v.ndim > 1}
     if not maps:
@@ -149,25 +148,17 @@ def _positions(survey: Any, prefer_degrees: bool) -> tuple[Array, Array, str]:
             source = crs if crs and unit == DEGREES else _WGS84
             return np.array(survey.longitude, float), np.array(survey.latitude, float), source
     elif isinstance(survey, xr.DataArray):
-        crs, axes = crs_of(survey), find_axes(survey, "survey")
-        unit = crs_metres(crs) if crs else DEGREES
-        if axes[0].metres == DEGREES or unit != DEGREES:
-            scales = [axis.metres / unit if axis.metres else 1.0 for axis in axes]
-            north, east = (
-                scale * np.linspace(float(nodes.min()), float(nodes.max()), 9)
-                for scale, nodes in zip(scales, map(_unwrapped, axes), strict=True)
-            )
-            source = crs if crs and (unit == DEGREES or axes[0].metres) else _WGS84
-            return *np.meshgrid(east, north), source
+        grid = standard_form(survey, "survey")
+        crs, in_degrees = grid.attrs.get("crs"), "latitude" in grid.dims
+        if in_degrees and not (crs and crs_metres(crs) == DEGREES):
+            crs = _WGS84
+        if crs:
+            north, east = (np.linspace(*grid[dim].values[[0, -1]], num=9) for dim in grid.dims)
+            return *np.meshgrid(east, north), crs
     raise InputError(
         "The survey's place on the Earth is not known. Give lines or a grid with longitude and "
         'latitude, or name its coordinate system, as in attrs["crs"] = "EPSG:32722".'
     )
-
-
-def _unwrapped(axis: Any) -> Array:
-    """Return an axis's nodes, running on past 180 or 360 degrees instead of jumping."""
-    return np.unwrap(axis.nodes, period=360) if axis.metres == DEGREES else axis.nodes
 
 
 def _centre(longitude: Array, latitude: Array) -> tuple[float, float]:
@@ -189,21 +180,12 @@ def _centre(longitude: Array, latitude: Array) -> tuple[float, float]:
     return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
 
 
-def _resample(
-    grid: xr.DataArray, north: Array, east: Array, forward: Any, source: str
-) -> xr.DataArray:
+def _resample(grid: xr.DataArray, north: Array, east: Array, forward: Any) -> xr.DataArray:
     """Return the grid on projected axes; ``north`` and ``east`` are its projected lattice."""
     from scipy.ndimage import map_coordinates
 
-    axes, unit = find_axes(grid, "survey"), crs_metres(source)
-    nodes = [_unwrapped(axis) * (axis.metres / unit if unit else 1) for axis in axes]
-    bare = xr.DataArray(grid.variable).rename({axes[0].dim: "northing", axes[1].dim: "easting"})
-    bare = bare.assign_coords(northing=nodes[0], easting=nodes[1])
-    attrs = {key: value for key, value in grid.attrs.items() if key in ("units", "long_name")}
-    own = check_grid(
-        bare.drop_attrs().assign_attrs({k: v for k, v in grid.attrs.items() if k in BLANK_ATTRS}),
-        "survey",
-    )
+    grid = standard_form(grid)
+    own = check_grid(make_grid(grid.values, *(grid[dim] for dim in grid.dims)), "survey")
     lattice = east + 1j * north
     spans = 4 * abs(lattice[5, 4] - lattice[3, 4]), 4 * abs(lattice[4, 5] - lattice[4, 3])
     steps = [
@@ -216,7 +198,7 @@ def _resample(
         for part, step, count in zip((north, east), steps, counts, strict=True)
     )
     x, y = forward.transform(*np.meshgrid(easting, northing), direction="INVERSE")
-    if unit == DEGREES:
+    if "longitude" in grid.dims:
         x = (x - own.easting.mean() + 180) % 360 + own.easting.mean() - 180
     index = np.array(
         [(y - own.northing[0]) / own.spacing[0], (x - own.easting[0]) / own.spacing[1]]
@@ -224,4 +206,4 @@ def _resample(
     padded = np.pad(own.filled(), 4, mode="reflect", reflect_type="odd")
     values = map_coordinates(padded, index + 4, order=3, mode="nearest")
     values[map_coordinates(own.gaps, index, order=0, mode="grid-constant", cval=True)] = np.nan
-    return make_grid(values, northing, easting, None, **attrs).rename(grid.name)
+    return make_grid(values, northing, easting).assign_attrs(grid.attrs).rename(grid.name)

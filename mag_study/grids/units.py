@@ -17,7 +17,7 @@ _LENGTHS = {
     r"ft|feet|foot|international.?f(oo|ee)t": 0.3048,
     r"ftus|us.?ft|us.?survey.?f(oo|ee)t|foot.?us": 1200 / 3937,
     r"mi|miles?": 1609.344,
-    r"(decimal.?|arc.?)?deg(rees?)?(.?(n|e|north|east))?|°.?[ne]?|rad(ians?)?": DEGREES,
+    r"(decimal.?|arc.?)?deg(a|rees?)?(.?(n|e|north|east))?|°.?[ne]?|rad(ians?)?": DEGREES,
 }
 _FIELDS = {
     r"nt|nano.?teslas?|gammas?": 1.0,
@@ -92,3 +92,15 @@ def crs_metres(crs: str) -> float:
     """Return the length of a coordinate system's unit, or ``DEGREES``."""
     system = parse_crs(crs)
     return DEGREES if system.is_geographic else float(system.axis_info[0].unit_conversion_factor)
+
+
+def in_metres(crs: str) -> str:
+    """Return the same projected coordinate system with its axes in metres."""
+    system = parse_crs(crs)
+    parts = system.to_2d().to_json_dict()
+    projected = parts.get("source_crs", parts)
+    projected.pop("id", None)
+    projected["name"] += " in metres"
+    for axis in projected["coordinate_system"]["axis"]:
+        axis["unit"] = "metre"
+    return str(system.from_json_dict(parts).to_wkt())

@@ -9,8 +9,15 @@ import pandas as pd
 
 from mag_study.errors import InputError
 from mag_study.grids.axes import role_of
-from mag_study.grids.grid import HUGE, is_blank_mark
-from mag_study.grids.units import DEGREES, crs_metres, metres_per, nanotesla_per, split_label
+from mag_study.grids.grid import HUGE, blank_mark
+from mag_study.grids.units import (
+    DEGREES,
+    crs_metres,
+    in_metres,
+    metres_per,
+    nanotesla_per,
+    split_label,
+)
 from mag_study.io.files import PathLike, read_text
 from mag_study.io.text import parse_table, report_skipped
 
@@ -117,21 +124,8 @@ def name_columns(frame: pd.DataFrame, columns: Columns, crs: str | None, name: s
             'in columns={"latitude": ..., "longitude": ...}, or name "northing" and "easting".'
         )
     if crs is not None and (unit == DEGREES) == ("northing" not in found):
-        result.attrs["crs"] = _in_metres(str(crs)) if unit not in (DEGREES, 1.0) else str(crs)
+        result.attrs["crs"] = in_metres(str(crs)) if unit not in (DEGREES, 1.0) else str(crs)
     return result
-
-
-def _in_metres(crs: str) -> str:
-    """Return the same coordinate system with its axes in metres."""
-    from mag_study.grids.units import parse_crs
-
-    system = parse_crs(crs).to_2d().to_json_dict()
-    projected = system.get("source_crs", system)
-    projected.pop("id", None)
-    projected["name"] += " in metres"
-    for axis in projected["coordinate_system"]["axis"]:
-        axis["unit"] = "metre"
-    return str(type(parse_crs(crs)).from_json_dict(system).to_wkt())
 
 
 def _numbers(column: pd.Series, role: str, crs_unit: float, name: str) -> pd.Series:
@@ -142,9 +136,8 @@ def _numbers(column: pd.Series, role: str, crs_unit: float, name: str) -> pd.Ser
             f'numbers. Convert it, or choose another with columns={{"{role}": ...}}.'
         )
     column = column.where(column.abs() < HUGE)
-    for extreme in (column.min(), column.max()):
-        if is_blank_mark(extreme, column.to_numpy()):
-            column = column.where(column != extreme)
+    while mark := blank_mark(column.to_numpy()):
+        column = column.where(column != mark)
     unit = split_label(str(column.name))[1]
     if role in ("latitude", "longitude"):
         return np.degrees(column) if unit.startswith("rad") else column

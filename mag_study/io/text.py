@@ -115,7 +115,6 @@ def parse_table(text: str, name: str, decimal: str | None = None) -> Table:
         skipinitialspace=True,
         skip_blank_lines=False,
         na_values=list(BLANKS),
-        float_precision="round_trip",
         low_memory=False,
     ).set_axis(pd.Index(np.fromiter(kept, int), name="line_number"))
     if header is None:

@@ -1,0 +1,80 @@
+"""What the readers of grid formats share."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from mag_study.errors import InputError
+from mag_study.grids.grid import check_size
+from mag_study.grids.units import parse_crs
+
+FORMAT_KEY = "mag_study_format"
+FORMAT_VERSION = 1
+
+
+def damaged(name: str, detail: object) -> InputError:
+    """Return the refusal of a file that cannot be read to its end."""
+    return InputError(f"{name} is cut off or damaged ({detail}). Copy or export it again.")
+
+
+def check_header(rows: float, columns: float, name: str) -> None:
+    """Refuse a header that claims an absurd size."""
+    remedy = "Its header may be damaged; if not, cut out a part in another program."
+    check_size(rows, columns, f"By its header, {name}", remedy)
+
+
+def lattice(values: ArrayLike, first: Sequence[float], steps: Sequence[float]) -> xr.DataArray:
+    """Return a grid on y and x, from the (y, x) of its first node and its signed steps."""
+    axes = zip("yx", first, steps, np.shape(values), strict=True)
+    coords = {label: start + step * np.arange(count) for label, start, step, count in axes}
+    return xr.DataArray(values, coords, ("y", "x"))
+
+
+def choose(names: Sequence[str], variable: str | int | None, name: str) -> int:
+    """Return the position of the grid that the user asks for, among those of one file."""
+    if variable is None and (len(names) == 1 or "total" in names):
+        return names.index("total") if "total" in names else 0
+    if isinstance(variable, str) and variable in names:
+        return names.index(variable)
+    if isinstance(variable, int) and 1 <= variable <= len(names):
+        return variable - 1
+    raise InputError(
+        f"{name} holds the grids {list(names)}. Choose one by name, or by its number from 1, as "
+        f"in variable={names[0]!r}."
+    )
+
+
+def to_text(value: Any) -> str:
+    """Write an attribute as text: JSON, except for a string that JSON would not claim."""
+    if isinstance(value, str) and value.strip() and from_text(value) is value:
+        return value
+    return json.dumps(value, default=lambda x: x.tolist() if hasattr(x, "tolist") else str(x))
+
+
+def from_text(text: str) -> Any:
+    """Undo ``to_text``. A list comes back as a tuple, as directions are given."""
+    try:
+        value = json.loads(text)
+    except ValueError:
+        return text
+    return tuple(value) if isinstance(value, list) else value
+
+
+def is_ours(attrs: Mapping[Any, Any], name: str) -> bool:
+    """Tell whether this package wrote the file, and refuse one from a later release."""
+    if FORMAT_KEY in attrs and float(attrs[FORMAT_KEY]) > FORMAT_VERSION:
+        raise InputError(
+            f"{name} is in format {attrs[FORMAT_KEY]} of mag_study, but this release reads up to "
+            f"format {FORMAT_VERSION}. Upgrade mag_study."
+        )
+    return FORMAT_KEY in attrs
+
+
+def short_crs(wkt: str) -> str:
+    """Return a coordinate system's EPSG code if it surely has one, or else the text itself."""
+    code = parse_crs(wkt).to_epsg(90)
+    return f"EPSG:{code}" if code else wkt

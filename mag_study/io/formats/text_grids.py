@@ -1,0 +1,134 @@
+"""Grids of a text header and a run of numbers: Surfer 6, ESRI ASCII and GXF.
+
+The numbers are counted and converted here, because GDAL reads a stray word as zero, and in GXF
+takes -9 for the blank -9999 and ignores ``#ROTATION``, most of ``#SENSE``, and ``#TRANSFORM``.
+"""
+
+import re
+
+import numpy as np
+import xarray as xr
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.grids.axes import rotation_error
+from mag_study.grids.units import parse_crs
+from mag_study.io.files import ends_inside_number
+from mag_study.io.formats.common import check_header, damaged, lattice, short_crs
+from mag_study.io.formats.raster import gdal
+from mag_study.io.numbers import is_blank
+
+ESRI_KEY = r"(?i)^[ \t]*(ncols|nrows|[xy]llce?[a-z]+|cellsize|d[xy]|nodata(?:_value)?)[ \t;=]+(\S+)"
+GXF_GRID = r"(?im)^[ \t]*#GRID[ \t]*$"
+
+
+def read_surfer_text(text: str, name: str) -> xr.DataArray:
+    """Read Surfer's text grid, whose limits are those of its nodes and whose rows run north."""
+    text = text[text.upper().index("DSAA") + 4 :]
+    *head, body = re.split(r"[\s;]+|,\s+", text.lstrip(), maxsplit=8)
+    columns, rows, west, east, south, north, _, _ = _numbers(" ".join(head), name)
+    steps = (north - south) / max(rows - 1, 1), (east - west) / max(columns - 1, 1)
+    return lattice(_cells(body, rows, columns, name), (south, west), steps)
+
+
+def read_esri(text: str, name: str) -> xr.DataArray:
+    """Read an ESRI ASCII grid, whose rows run south."""
+    found = list(re.finditer(ESRI_KEY, text[:4096], re.MULTILINE))
+    keys = {m[1].lower().replace("centre", "center"): _numbers(m[2], name)[0] for m in found}
+    values = _cells(text[found[-1].end() :], keys["nrows"], keys["ncols"], name)[::-1]
+    values[values == keys.get("nodata_value", keys.get("nodata", np.nan))] = np.nan
+    steps = [keys.get(f"d{axis}") or keys["cellsize"] for axis in "yx"]
+    first = [
+        keys[f"{axis}llcenter"] if f"{axis}llcenter" in keys else keys[f"{axis}llcorner"] + step / 2
+        for axis, step in zip("yx", steps, strict=True)
+    ]
+    return lattice(values, first, steps)
+
+
+def read_gxf(text: str, name: str) -> xr.DataArray:
+    """Read a Grid eXchange File, plain or in base 90, from whichever corner it starts."""
+    head, body = re.split(GXF_GRID, text, maxsplit=1)
+    blocks = re.findall(r"(?ms)^[ \t]*#(\w+)\s*?(.*?)(?=^[ \t]*#|\Z)", head)
+    keys = {label.upper(): value.strip() for label, value in blocks}
+
+    def number(key: str, default: float) -> float:
+        given = [value for label, value in keys.items() if label[:4] == key[:4] and value]
+        return _numbers(given[0].split()[0], name)[0] if given else default
+
+    if number("ROTATION", 0) % 360:
+        raise rotation_error(name)
+    rows, points, digits = number("ROWS", 0), number("POINTS", 0), number("GTYPE", 0)
+    check_header(rows, points, name)
+    if digits:
+        values = _base_90(body, int(rows), int(points), int(digits))
+    else:
+        values = _cells(body, rows, points, name)
+        values[values == number("DUMMY", np.nan)] = np.nan
+    scale, offset, *unit = re.split(r'[\s,"]+', keys.get("TRANSFORM", "1 0").split("\n")[0])
+    values = values * float(scale) + float(offset)
+
+    sense, steps = number("SENSE", 1), [number("RWSEPARATION", 1), number("PTSEPARATION", 1)]
+    if abs(sense) not in (1, 2, 3, 4):
+        raise damaged(name, f"its #SENSE is {sense:g}")
+    if sense in (-1, 2, -3, 4):  # the stored rows run north or south
+        values, steps = values.T, steps[::-1]
+    values = values[:: -1 if abs(sense) in (2, 3) else 1, :: -1 if abs(sense) > 2 else 1]
+    grid = lattice(values, (number("YORIGIN", 0), number("XORIGIN", 0)), steps)
+    if unit and unit[0]:
+        grid.attrs["units"] = unit[0]
+    if keys.get("UNIT_LENGTH"):
+        grid.attrs["coordinate_units"] = re.split(r'[\s,"]+', keys["UNIT_LENGTH"].lstrip('"'))[0]
+    if keys.get("MAP_PROJECTION") and (crs := _gxf_crs(keys)):
+        grid.attrs["crs"] = crs
+    return grid
+
+
+def _base_90(body: str, rows: int, points: int, digits: int) -> Array:
+    """Return the stored integers in their stored order. GDAL unpacks them."""
+    lines = "\n".join(line for line in body.split("\n") if line[:1] != "$").split()
+    plain = f"#POINTS\n{points}\n#ROWS\n{rows}\n#GTYPE\n{digits}\n#DUMMY\n-1\n#GRID\n"
+    content = (plain + "\n".join(lines)).ljust(60).encode()
+    with gdal() as rasterio, rasterio.MemoryFile(content) as file, file.open(driver="GXF") as gxf:
+        values = gxf.read(1)[::-1]
+    return np.where(values < 0, np.nan, values)
+
+
+def _gxf_crs(keys: dict[str, str]) -> str | None:
+    """Return the EPSG system of the file's name for it, or else GDAL's reading of its terms."""
+    title = keys["MAP_PROJECTION"].split("\n")[0].strip('" ')
+    try:
+        if " / " in title and (system := parse_crs(title)).name == title:
+            return short_crs(system.to_wkt())
+    except InputError:
+        pass
+    terms = [f"#{key}\n{keys[key]}\n" for key in ("UNIT_LENGTH", "MAP_PROJECTION") if key in keys]
+    content = f"#POINTS\n1\n#ROWS\n1\n{''.join(terms)}#GRID\n0\n".ljust(60).encode()
+    with gdal() as rasterio, rasterio.MemoryFile(content) as file, file.open(driver="GXF") as gxf:
+        return short_crs(gxf.crs.to_wkt()) if gxf.crs else None
+
+
+def _cells(body: str, rows: float, columns: float, name: str) -> Array:
+    check_header(rows, columns, name)
+    if ends_inside_number(body):
+        raise damaged(name, "it ends inside a number")
+    values = _numbers(body, name)
+    if values.size != rows * columns:
+        raise damaged(name, f"it holds {values.size:,} values, not {rows:.0f} x {columns:.0f}")
+    return values.reshape(int(rows), int(columns))
+
+
+def _numbers(text: str, name: str) -> Array:
+    """Convert a run of numbers. A comma inside one marks decimals, unless points do."""
+    if "," in text:
+        separates = "." in text or re.search(r",\d*,", text)
+        text = re.sub(r",(?!\d)", " ", text).replace(",", " " if separates else ".")
+    words = text.replace(";", " ").split()
+    try:
+        return np.array(words, dtype=float)
+    except ValueError:
+        try:
+            return np.array(
+                ["nan" if is_blank(w) else w.lower().replace("d", "e") for w in words], float
+            )
+        except ValueError as error:
+            raise damaged(name, error) from None

@@ -1,0 +1,97 @@
+"""A grid written as a table, with one row for each node: x, y and value."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.io.formats.common import check_header, damaged
+from mag_study.io.lines import Columns, name_columns
+from mag_study.io.text import parse_table, report_skipped
+
+_FULLEST = 10  # nodes for each row at most; a sparser table is scattered points
+
+
+def read_xyz(
+    text: str, name: str, columns: Columns, crs: str | None, decimal: str | None
+) -> xr.DataArray:
+    """Read the nodes in any order. Those that are left out, or have no value, are blank."""
+    table = parse_table(text, name, decimal)
+    frame = name_columns(table.frame, columns, crs, name)
+    dims = ["northing", "easting"] if "northing" in frame else ["latitude", "longitude"]
+    placed = frame[dims].notna().all(axis=1)
+    skipped = [*table.skipped, *frame.index[~placed]]
+    if text.count("\n") + 1 in skipped:
+        raise damaged(name, "its last row is incomplete")
+    unreadable = {line for lines in table.unreadable.values() for line in lines}
+    skipped += [line for line in unreadable if np.isnan(frame.total[line])]
+    frame = frame[placed]
+    for jitter in (0.0, 0.3):
+        (rows, north), (cells, east) = (_nodes(frame[dim].to_numpy(), jitter) for dim in dims)
+        if 0 < north.size * east.size <= _FULLEST * len(frame):
+            break
+    else:
+        raise InputError(
+            f"The points of {name} do not lie on a regular grid with north and east axes: they "
+            "are scattered, or rotated. Use mag_study.grid_lines(mag_study.read_lines(path))."
+        )
+    check_header(north.size, east.size, name)
+    for outer, inner, size in ((rows, cells, east.size), (cells, rows, north.size)):
+        if not skipped and _stops_early(outer, inner, size):
+            raise InputError(
+                f"{name} looks cut off: its last row of nodes stops early. Export it again, or "
+                "add the missing nodes with the value NaN."
+            )
+    known = frame.total.notna().to_numpy()
+    rows, cells, given = rows[known], cells[known], frame.total[known]
+    values = np.full((north.size, east.size), np.nan)
+    values[rows, cells] = given
+    if (clash := given.index[values[rows, cells] != given]).size:
+        raise InputError(
+            f"Line {clash[0]} of {name} and a later one give one node different values. Keep "
+            "one, or average them with mag_study.grid_lines(mag_study.read_lines(path))."
+        )
+    unit = {"units": "m" if "northing" in dims else "degrees"}
+    coords = {dim: (dim, nodes, unit) for dim, nodes in zip(dims, (north, east), strict=True)}
+    attrs = {"skipped": report_skipped(name, skipped)} if skipped else {}
+    return xr.DataArray(values, coords, dims, attrs=attrs)
+
+
+def _nodes(positions: Array, jitter: float) -> tuple[NDArray[np.intp], Array]:
+    """Return each position's place on an even axis, and the axis, which is empty if none fits.
+
+    Positions closer than ``jitter`` times the widest gap count as one.
+    """
+    nothing = np.zeros(0, dtype=np.intp), np.zeros(0)
+    distinct, which = np.unique(positions, return_inverse=True)
+    if distinct.size < 2:
+        return nothing
+    gaps = np.diff(distinct)
+    apart = gaps > max(jitter * gaps.max(), 1e-12 * np.abs(distinct).max())
+    if not apart.any():
+        return nothing
+    counts = np.rint(gaps / np.quantile(gaps[apart], 0.25, method="lower")) * apart
+    if counts.sum() > _FULLEST * positions.size:
+        return nothing
+    places = np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
+    centres = pd.Series(distinct).groupby(places).median()
+    step, first = np.polyfit(centres.index, centres - distinct[0], 1)
+    axis = distinct[0] + first + step * np.arange(places[-1] + 1)
+    slack = min(0.05 * step + 2.0**-23 * np.abs(distinct).max(), 0.3 * step)
+    if np.abs(axis[places] - distinct).max() > slack:
+        return nothing
+    if np.abs(axis[places] - distinct).max() < 1e-9 * step:
+        axis[places] = distinct
+    return places[which], axis
+
+
+def _stops_early(outer: NDArray[np.intp], inner: NDArray[np.intp], size: int) -> bool:
+    """Tell whether the nodes come in whole rows, in order, save for a last row that breaks off."""
+    steps = np.diff(outer)
+    if not ((steps >= 0).all() or (steps <= 0).all()):
+        return False
+    last = outer == outer[-1]
+    whole = np.count_nonzero(~last) == size * outer.max()
+    return bool(whole and last.sum() < size and (inner[last] == inner[: last.sum()]).all())

@@ -1,0 +1,144 @@
+"""Read a grid in any supported format, told by the file's content."""
+
+import re
+import struct
+import warnings
+import zlib
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mag_study.errors import InputError, MethodWarning
+from mag_study.grids.grid import blank_mark, standard_form
+from mag_study.io.files import PathLike, existing_file, read_text
+from mag_study.io.formats import geosoft, netcdf, raster, text_grids, xyz
+from mag_study.io.formats.common import damaged, short_crs
+from mag_study.io.lines import Columns
+
+# How the libraries report a file that they cannot finish.
+_FAILURES = (OSError, ValueError, LookupError, TypeError, RuntimeError, ArithmeticError)
+
+
+def read_grid(
+    path: PathLike,
+    *,
+    variable: str | int | None = None,
+    crs: str | None = None,
+    columns: Columns = None,
+    decimal: str | None = None,
+) -> xr.DataArray:
+    """Read a grid from a file, whose format is told by its content.
+
+    The formats are netCDF (GMT's too), GeoTIFF, Surfer 6 and 7, GXF, Geosoft ``.grd``,
+    ER Mapper, ESRI ASCII, and text with x, y and value in columns. A rotated grid is refused.
+
+    Parameters
+    ----------
+    path : str or Path
+        A local file.
+    variable : str or int, optional
+        Which grid to take from a file of several: its name, or its number from 1. The default
+        is the one named "total".
+    crs : str, optional
+        The coordinate system, such as "EPSG:32722", in place of any that the file gives.
+    columns, decimal : optional
+        For text in columns only, as in ``read_lines``.
+
+    Returns
+    -------
+    xarray.DataArray
+        Floats, with NaN at blanks. The cell centres ascend along ``northing`` and ``easting``,
+        in metres whatever the file's unit. A grid in degrees has ``latitude`` and ``longitude``
+        instead: pass it to ``project``. Any coordinate system is in ``attrs["crs"]``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "survey.grd")
+    ...     _ = path.write_text("DSAA 3 2 0 200 0 100 1 6  1 2 3  4 5 6", encoding="utf-8")
+    ...     grid = read_grid(path)
+    >>> grid.sel(northing=100).values
+    array([4., 5., 6.])
+    """
+    file = existing_file(path)
+    crs = None if crs is None else str(crs)
+    try:
+        grid = _read(file, variable, crs, columns, decimal)
+    except InputError:
+        raise
+    except (*_FAILURES, struct.error, zlib.error) as error:
+        detail = f"it lacks {error}" if isinstance(error, KeyError) else error.__cause__ or error
+        raise damaged(file.name, detail) from error
+    if crs := crs or grid.attrs.get("crs") or _prj(file):
+        grid.attrs["crs"] = crs
+    grid = standard_form(grid, f"the grid in {file.name}")
+    while mark := blank_mark(grid.values):
+        grid.values[grid.values == mark] = np.nan
+        message = f"{file.name} holds {mark:.0f}, far from its other values. It was read as blank."
+        warnings.warn(message, MethodWarning, stacklevel=2)
+        if grid.isnull().all():
+            raise InputError(f"{file.name} is all blank: it holds no values. Export it again.")
+    if "crs" not in grid.attrs and "northing" in grid.dims and _looks_like_degrees(grid):
+        message = (
+            f"The coordinates of {file.name} were taken as metres, but look like degrees. If "
+            'they are, pass crs="EPSG:4326".'
+        )
+        warnings.warn(message, MethodWarning, stacklevel=2)
+    return grid
+
+
+def _read(
+    file: Path, variable: str | int | None, crs: str | None, columns: Columns, decimal: str | None
+) -> xr.DataArray:
+    with file.open("rb") as stream:
+        head = stream.read(64)
+    if head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+        return netcdf.read_netcdf(file, variable)
+    if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
+        return raster.read_geotiff(file, variable)
+    if head.startswith((b"DSBB", b"DSRB")):
+        return raster.read_surfer_binary(file, variable)
+    if geosoft.is_geosoft(head):
+        return geosoft.read_geosoft(file)
+    if (header := file.with_name(file.name + ".ers")).is_file():
+        file = header
+    text = read_text(file)
+    start = text[:65536]
+    if start.lstrip().startswith("<"):
+        raise InputError(
+            f"{file.name} is XML or a web page, not a grid. Files that point to others, as "
+            "GDAL's VRT does, are not followed: export the grid itself as GeoTIFF."
+        )
+    if re.search(r"(?im)^[ \t]*(DatasetHeader|Algorithm)\s+Begin", start):
+        return raster.read_er_mapper(file, text, variable)
+    if re.search(r"(?im)^[ \t]*DSAA\b", start):
+        return text_grids.read_surfer_text(text, file.name)
+    if re.search(r"(?im)^[ \t]*ncols\b", start):
+        return text_grids.read_esri(text, file.name)
+    if re.search(r"(?im)^[ \t]*#(POINTS|ROWS)\s+\d+\s*$", start):
+        return text_grids.read_gxf(text, file.name)
+    if variable is not None and columns is None:
+        columns = {"total": variable - 1 if isinstance(variable, int) else variable}
+    return xyz.read_xyz(text, file.name, columns, crs or _prj(file), decimal)
+
+
+def _prj(file: Path) -> str | None:
+    """Return the coordinate system in the ``.prj`` file beside a grid, if there is one."""
+    beside = file.with_suffix(".prj")
+    if not beside.is_file():
+        return None
+    try:
+        return short_crs(read_text(beside).strip())
+    except InputError:
+        raise InputError(
+            f'{beside.name} holds no known coordinate system. Pass one, as in crs="EPSG:32722".'
+        ) from None
+
+
+def _looks_like_degrees(grid: xr.DataArray) -> bool:
+    north, east = grid.northing.values, grid.easting.values
+    return bool(
+        np.abs(north).max() <= 90 and np.abs(east).max() <= 360 and east[1] - east[0] < 0.099
+    )

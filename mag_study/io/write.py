@@ -1,0 +1,141 @@
+"""Write grids to netCDF or GeoTIFF, with their coordinate system and parameters."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mag_study.errors import InputError
+from mag_study.grids.grid import standard_form
+from mag_study.grids.projection import maps_of
+from mag_study.grids.units import parse_crs
+from mag_study.io.files import PathLike, local_path, whole_file
+from mag_study.io.formats.common import FORMAT_KEY, FORMAT_VERSION, to_text
+from mag_study.io.formats.raster import gdal
+
+_STANDARD_NAMES = {"northing": "projection_y_coordinate", "easting": "projection_x_coordinate"}
+# These describe how another file stored the values, and would misdescribe ours.
+_STALE = {"scale_factor", "add_offset", "valid_range", "valid_min", "valid_max", "coordinates"}
+
+
+def write_grid(grid: xr.DataArray | xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write a grid, or a dataset of grids, to netCDF (``.nc``) or GeoTIFF (``.tif``).
+
+    The file holds the values in double precision, the coordinate system, and the attributes,
+    where the methods record their parameters. It appears whole or not at all, and
+    ``read_grid`` reads it back.
+
+    Parameters
+    ----------
+    grid : xarray.DataArray or xarray.Dataset
+        A dataset's grids become the variables or the bands of one file.
+    path : str or Path
+        Its suffix chooses the format.
+    overwrite : bool
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from mag_study.grids import make_grid
+    >>> grid = make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], crs="EPSG:32722")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_grid(grid, pathlib.Path(folder, "survey.tif")).name
+    'survey.tif'
+    """
+    if isinstance(grid, str | Path):
+        raise InputError("The grid comes first, then the path: write_grid(grid, path).")
+    file = local_path(path)
+    writers = {".nc": _netcdf, ".tif": _geotiff, ".tiff": _geotiff}
+    if file.suffix.lower() not in writers:
+        raise InputError(f"End the name {file.name} with .nc for netCDF or .tif for GeoTIFF.")
+    if isinstance(grid, xr.Dataset):
+        if len(maps := maps_of(grid)) < len(grid.data_vars):
+            others = [key for key in grid.data_vars if key not in maps]
+            raise InputError(f"Only grids can be written. Remove the rest: .drop_vars({others}).")
+        grids = [
+            standard_form(item.assign_attrs(grid.attrs | item.attrs)) for item in maps.values()
+        ]
+    else:
+        grids = [standard_form(grid)]
+    for item in grids:
+        if not item.coords.equals(grids[0].coords):
+            raise InputError("The grids lie on different axes. Write each to a file of its own.")
+        item.attrs = {_plain(key): value for key, value in item.attrs.items() if key not in _STALE}
+    crs = grids[0].attrs.get("crs") or ("EPSG:4326" if "latitude" in grids[0].dims else None)
+    with whole_file(path, overwrite) as scratch:
+        writers[file.suffix.lower()](grids, parse_crs(crs) if crs else None, scratch)
+    return file
+
+
+def _plain(label: object) -> str:
+    """Return a name that both formats allow."""
+    return re.sub(r"\W", "_", str(label)).lstrip("_") or "unnamed"
+
+
+def _netcdf(grids: list[xr.DataArray], crs: Any, file: Path) -> None:
+    data = xr.Dataset(attrs={"Conventions": "CF-1.8", FORMAT_KEY: np.int32(FORMAT_VERSION)})
+    for grid in grids:
+        name = _plain(grid.name or "z")
+        while name in (*data.variables, *grid.dims, "crs"):
+            name += "_"
+        grid.attrs = {key: _native(value) for key, value in grid.attrs.items()}
+        grid.attrs["actual_range"] = [np.nanmin(grid), np.nanmax(grid)]
+        data[name] = grid.assign_attrs({"grid_mapping": "crs"} if crs else {})
+    encoding: dict[Any, Any] = {name: {"zlib": True, "complevel": 1} for name in data.data_vars}
+    for dim, axis in zip(grids[0].dims, "YX", strict=True):
+        limits = data[dim].values[[0, -1]]  # from which GMT tells that the values lie on nodes
+        standard = _STANDARD_NAMES.get(str(dim), dim)
+        data[dim].attrs |= {"axis": axis, "standard_name": standard, "actual_range": limits}
+        encoding[dim] = {"_FillValue": None}
+    if crs:
+        data["crs"] = xr.DataArray(np.int32(0), attrs=crs.to_cf() | {"spatial_ref": crs.to_wkt()})
+    try:
+        data.to_netcdf(file, engine="netcdf4", encoding=encoding)
+    except RuntimeError as error:  # as the library reports a full disk
+        raise OSError(str(error)) from error
+
+
+def _native(value: Any) -> Any:
+    """Keep a number, or a run of two or more, as netCDF's own; write the rest as text."""
+    items = (
+        list(value) if isinstance(value, tuple | list | np.ndarray) and np.iterable(value) else []
+    )
+    numbers = items if len(items) > 1 else [value]
+    plain = all(isinstance(x, int | float | np.number) and not isinstance(x, bool) for x in numbers)
+    return value if plain else to_text(value)
+
+
+def _geotiff(grids: list[xr.DataArray], crs: Any, file: Path) -> None:
+    north, east = (grids[0][dim].values for dim in grids[0].dims)
+    down, across = -np.ptp(north) / (north.size - 1), np.ptp(east) / (east.size - 1)
+    with gdal() as rasterio, rasterio.MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff",
+            height=north.size,
+            width=east.size,
+            count=len(grids),
+            dtype="float64",
+            nodata=np.nan,
+            crs=crs and crs.to_wkt(),
+            transform=rasterio.Affine(
+                across, 0, east[0] - across / 2, 0, down, north[-1] - down / 2
+            ),
+            compress="deflate",
+            interleave="band",
+            bigtiff="if_safer",
+        ) as target:
+            target.update_tags(**{FORMAT_KEY: FORMAT_VERSION})
+            for band, grid in enumerate(grids, start=1):
+                target.write(grid.values[::-1], band)
+                target.set_band_description(band, str(grid.name or ""))
+                target.set_band_unit(band, str(grid.attrs.get("units", "")))
+                target.update_tags(band, **{k: to_text(v) for k, v in grid.attrs.items()})
+        file.write_bytes(memory.getbuffer())  # GDAL itself may not report a full disk
