@@ -9,6 +9,7 @@ import numpy as np
 from mag_study.directions import Array
 from mag_study.errors import InputError
 from mag_study.gauss import Gauss
+from mag_study.io.files import PathLike, read_text
 
 _HIGHEST_DEGREE = 720  # the synthesis is unscaled, and would overflow some way beyond this
 _Rows = list[tuple[int, list[float]]]
@@ -48,7 +49,7 @@ def coastline() -> Array:
     return np.vstack([rows for piece in pieces for rows in (piece, [[np.nan, np.nan]])])
 
 
-def read_coefficients(path: str | Path) -> Gauss:
+def read_coefficients(path: PathLike) -> Gauss:
     """Read Gauss coefficients from an SHC file, a COF file, or a table of ``n m g h``.
 
     Parameters
@@ -67,10 +68,9 @@ def read_coefficients(path: str | Path) -> Gauss:
     ...     float(read_coefficients(path).h[1, 1])
     5604.0
     """
-    path = Path(path)
     rows: _Rows = []
     epoch = None
-    for number, line in enumerate(path.read_text(encoding="utf-8-sig").splitlines(), 1):
+    for number, line in enumerate(read_text(path).split("\n"), 1):
         words = line.partition("#")[0].replace(",", " ").split()
         if not words or words[0].startswith("9999999"):
             continue
@@ -96,12 +96,12 @@ def read_coefficients(path: str | Path) -> Gauss:
 
 def _number(word: str) -> float:
     try:
-        return float(word)
+        return float(word.lower().replace("d", "e"))
     except ValueError:
         return np.nan
 
 
-def _arrange(path: Path, rows: _Rows, count: int, *, signed: bool = False) -> Array:
+def _arrange(path: PathLike, rows: _Rows, count: int, *, signed: bool = False) -> Array:
     """Return rows of ``n m`` and ``count`` values as [sign of m, value, n, abs(m)].
 
     In an SHC file (``signed``), a row of h has a negative order, or repeats the order of its g.

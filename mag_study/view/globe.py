@@ -163,7 +163,7 @@ def _closed(grid: xr.DataArray, band: tuple[float, float]) -> tuple[Array, Array
 def _label(
     ax: Axes, text: str, place: Any, offset: tuple[float, float] = (0, 0), **style: Any
 ) -> None:
-    style = {"size": 7.5, "ha": "center", "va": "center", "path_effects": _HALO} | style
+    style = {"size": 7.5, "ha": "center", "va": "center", "path_effects": _HALO, **style}
     ax.annotate(text, place, offset, textcoords="offset points", annotation_clip=False, **style)
 
 
