@@ -1,4 +1,4 @@
-"""Execute notebooks and store their outputs: ``python tools/refresh.py NOTEBOOK...``."""
+"""Execute notebooks and store their outputs: ``python -m tools.refresh NOTEBOOK...``."""
 
 import sys
 from pathlib import Path

@@ -15,6 +15,7 @@ class Side:
     run: Callable
     error: Callable | None = None
     warm_up: Callable | None = None  # a cheap call that loads and compiles; the default is ``run``
+    traced: bool = True  # False where Python cannot see the memory that matters
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ def measure(side, patience=2.0):
         times.append(time.perf_counter() - start)
     error = side.error(result) if side.error else None
     del result
+    if not side.traced:
+        return Measure(min(times), 0, error)
     tracemalloc.start()
     side.run()
     peak = tracemalloc.get_traced_memory()[1]

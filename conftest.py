@@ -1,0 +1,18 @@
+"""Settings for the tests, the doctests and nbval alike."""
+
+import os
+
+import pytest
+
+from mag_study.study import notebooks
+
+os.environ.setdefault("MAG_STUDY_OFFLINE", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Skip a notebook whose real data are not on this computer, with the reason."""
+    paths = {item.path for item in items if item.path.suffix == ".ipynb"}
+    reasons = {path: notebooks.missing_data(notebooks.read(path)) for path in paths}
+    for item in items:
+        if reasons.get(item.path):
+            item.add_marker(pytest.mark.skip(reason=reasons[item.path]))

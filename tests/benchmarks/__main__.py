@@ -1,0 +1,50 @@
+"""Run the benchmarks: ``python run.py benchmark [AREA ...]``. Prints a Markdown table."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from tqdm import tqdm
+
+HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE))
+
+from harness import measure  # noqa: E402
+
+
+def describe(found):
+    seconds = f"{found.seconds * 1e3:.3g} ms" if found.seconds < 1 else f"{found.seconds:.3g} s"
+    memory = f", {float(f'{found.megabytes:.3g}'):g} MB" if found.megabytes else ""
+    return seconds + memory + ("" if found.error is None else f", error {found.error:.2g} %")
+
+
+def row(case):
+    ours, peer = case.build()
+    mine = measure(ours)
+    if peer is None:
+        return [case.work, describe(mine), "", "", ""]
+    theirs = measure(peer)
+    slower = mine.seconds / theirs.seconds
+    if case.at_most:
+        larger = mine.megabytes / theirs.megabytes if theirs.megabytes else 0
+        ratio = f"{slower:.3g} × the time" + (f", {larger:.3g} × the memory" if larger else "")
+        target, met = f"at most {case.at_most:g}", max(slower, larger) <= case.at_most
+    else:
+        ratio = f"{1 / slower:.3g} × faster" if slower < 1 else f"{slower:.3g} × slower"
+        target, met = (f"{case.faster:g} ×", 1 / slower >= case.faster) if case.faster else ("", 0)
+    outcome = target and f"{target}: {'met' if met else '**missed**'}"
+    return [case.work, describe(mine), f"{peer.name}: {describe(theirs)}", ratio, outcome]
+
+
+if __name__ == "__main__":
+    every = sorted({path.stem for path in HERE.glob("[!_]*.py")} - {"harness"})
+    if unknown := set(sys.argv[1:]) - set(every):
+        sys.exit(f"There is no benchmark {unknown.pop()!r}. Choose from {', '.join(every)}.")
+    cases = [case for area in sys.argv[1:] or every for case in import_module(area).CASES]
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Work | Ours | Against | Ratio | Target |\n|:--|:--|:--|:--|:--|")
+    for case in tqdm(cases, unit="case"):
+        tqdm.write("| " + " | ".join(row(case)) + " |")
+        sys.stdout.flush()

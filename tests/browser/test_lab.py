@@ -1,0 +1,69 @@
+"""Start JupyterLab as ``mag-study lab`` does, and move a slider in it."""
+
+import secrets
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+from playwright.sync_api import expect
+
+IDLE = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """The address of a notebook, given its path."""
+    folder, settings = tmp_path_factory.mktemp("lab"), tmp_path_factory.mktemp("settings")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    token, root = secrets.token_hex(), f"http://127.0.0.1:{port}"
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        f"--port={port}",
+        "--port-retries=0",
+        f"--IdentityProvider.token={token}",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        f"--LabApp.workspaces_dir={settings}",
+        f"--LabApp.user_settings_dir={settings}",
+    ]
+    command = [sys.executable, "-c", "from mag_study.cli import main; main()", "lab", folder]
+    server, direct = subprocess.Popen([*command, *options]), build_opener(ProxyHandler({}))
+    try:
+        for _ in range(240):
+            with suppress(OSError), direct.open(f"{root}/api"):
+                break
+            assert server.poll() is None, "JupyterLab stopped"
+            time.sleep(0.5)
+        yield lambda path: f"{root}/lab/tree/{path}?token={token}&reset"
+        direct.open(Request(f"{root}/api/shutdown?token={token}", method="POST")).close()
+        server.wait(60)
+    finally:
+        server.kill()
+
+
+def run_all(page, address):
+    page.goto(address)
+    page.wait_for_function(f"window.jupyterapp && {IDLE}")
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+def test_a_slider_redraws_the_figure(lab, page):
+    page.set_viewport_size({"width": 1300, "height": 6000})  # cells out of view are not drawn
+    run_all(page, lab("00-first-look.ipynb"))
+    image, text = page.locator("img.widget-image"), page.locator(".widget-html-content")
+    picture, numbers = image.get_attribute("src"), text.inner_text()
+    page.locator(".widget-slider .noUi-handle").first.press("ArrowRight")
+    expect(image).not_to_have_attribute("src", picture, timeout=60_000)
+    expect(text).not_to_have_text(numbers, timeout=60_000)
+    expect(text).to_contain_text("T runs from")
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    assert not page.outside
