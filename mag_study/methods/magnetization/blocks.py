@@ -1,0 +1,131 @@
+"""A few upright prisms of one direction, fitted in place of a cloud of dipoles.
+
+A cloud can imitate any body, but its freedom lets noise tilt it. Where a few uniform blocks
+explain the data as well, they fix the direction and the moment several times more closely.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from mag_study.directions import Array, direction_of
+from mag_study.methods.magnetization.cloud import Cloud
+from mag_study.methods.magnetization.window import Fit, Window, tangents
+from mag_study.methods.prism import Prism, prism_field
+
+_MOST_BLOCKS = 6
+_STEP = 1e-5  # of the finite differences, in units of each unknown's scale
+
+# A block's unknowns are: x and y of its centre; the log of the geometric mean of top and bottom;
+# the squares of its half-length, its half-width and log(bottom / top) / 2; its strike; and the log
+# of its moment. The field is nearly linear in the squares, even as a block shrinks to a dipole.
+_UNKNOWNS = 8
+
+
+def _anomalies(window: Window, field: Array, block: Array) -> Array:
+    """Return a block's anomalies when magnetized along each of the three axes."""
+    x, y, log_depth, *squares, strike, log_moment = block
+    length, width, stretch = np.sqrt(squares)
+    top, bottom = math.exp(log_depth - stretch), math.exp(log_depth + stretch)
+    cos, sin = math.cos(strike), math.sin(strike)
+    rotation = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    intensity = math.exp(log_moment) / (4 * length * width * (bottom - top))
+    prism = Prism(
+        -length, length, -width, width, top, bottom, direction_of(rotation @ field), intensity
+    )
+    along, across = rotation[:2, :2] @ [window.x - x, window.y - y]
+    return rotation.T @ prism_field(prism, along, across)  # by reciprocity
+
+
+def _block_like(cloud: Cloud, members: Array) -> list[float]:
+    """Return the block with the centre and spread of some of a cloud's dipoles."""
+    positions, weights = cloud.positions[members], cloud.strengths[members]
+    x, y, depth = np.average(positions, axis=0, weights=weights)
+    spread = np.cov(positions.T, aweights=weights, bias=True)
+    variances, axes = np.linalg.eigh(spread[:2, :2])
+    squares = 3 * variances + (0.15 * depth) ** 2
+    stretch = np.clip(3 * spread[2, 2] / depth**2, 0.01, 0.5)
+    strike = math.atan2(axes[1, 0], axes[0, 0])
+    moment = cloud.moments[members].sum()
+    return [x, y, math.log(depth), *squares, stretch, strike, math.log(moment)]
+
+
+def _fit(window: Window, field: Array, blocks: Array, start: Array) -> Fit:
+    """Adjust the blocks and their common direction by least squares."""
+    from scipy.optimize import least_squares
+
+    axes, width, cell = tangents(start), window.width, window.cell
+    least = [-width, -width, math.log(cell / 2), *[(cell / 50) ** 2] * 2, 1e-4, -np.inf, -50]
+    most = [2 * width, 2 * width, math.log(width), width**2, width**2, 9, np.inf, 50]
+    bounds = [np.r_[tilt, tilt, np.tile(b, len(blocks))] for tilt, b in ((-9, least), (9, most))]
+    depth = np.exp(blocks[:, 2])
+    scales = np.ones_like(blocks)
+    scales[:, :2], scales[:, 3:5] = depth[:, None], depth[:, None] ** 2 + blocks[:, 3:5]
+
+    @lru_cache(1)
+    def model(*unknowns: float) -> tuple[Array, Array, Array]:
+        vector = start + unknowns[:2] @ axes
+        blocks = np.reshape(unknowns[2:], (-1, _UNKNOWNS))
+        anomalies = np.array([_anomalies(window, field, block) for block in blocks])
+        return vector / np.linalg.norm(vector), blocks, anomalies
+
+    def misfits(unknowns: Array) -> Array:
+        direction, _, anomalies = model(*unknowns)
+        return window.detrend(direction @ anomalies.sum(axis=0)) - window.data
+
+    def jacobian(unknowns: Array) -> Array:
+        direction, blocks, anomalies = model(*unknowns)
+        turns = (axes - np.outer(axes @ direction, direction)) * (start @ direction)
+        rows = list(turns @ anomalies.sum(axis=0))
+        for block, anomaly, steps in zip(blocks, anomalies, _STEP * scales, strict=True):
+            for step in np.diag(steps)[:-1]:
+                rows.append(
+                    direction @ (_anomalies(window, field, block + step) - anomaly) / step.sum()
+                )
+            rows.append(direction @ anomaly)
+        return window.detrend(np.array(rows)).T
+
+    scale = np.r_[0.3, 0.3, scales.ravel()]
+    first = np.clip(np.r_[0, 0, blocks.ravel()], *bounds)
+    result = least_squares(
+        misfits,
+        first,
+        jacobian,
+        bounds,
+        x_scale=scale,
+        ftol=3e-4,
+        xtol=1e-4,
+        max_nfev=max(15, 40 // len(blocks)),
+    )
+    direction, blocks, _ = model(*result.x)
+    moments = np.exp(blocks[:, -1])
+    # An unknown that the data leave free is taken to lie within its own scale.
+    scaled = result.jac * scale / window.noise(result.fun)
+    wanted = np.zeros((3, scale.size))
+    wanted[:2, :2] = np.diag(scale[:2])
+    wanted[2, 1 + _UNKNOWNS :: _UNKNOWNS] = moments / moments.sum()
+    covariance = wanted @ np.linalg.solve(scaled.T @ scaled + np.eye(scale.size), wanted.T)
+    return Fit(direction, moments.sum(), -result.fun, blocks.size, covariance.diagonal())
+
+
+def fit_blocks(window: Window, field: Array, cloud: Cloud) -> Iterator[Fit]:
+    """Yield fits of one block, two blocks and so on, each started from parts of the cloud."""
+
+    def scatter(members: Array) -> Array:
+        weights, positions = cloud.strengths[members], cloud.positions[members]
+        return (positions - np.average(positions, axis=0, weights=weights)) * weights[
+            :, None
+        ] ** 0.5
+
+    parts = [np.arange(len(cloud.positions))]
+    while True:
+        blocks = np.array([_block_like(cloud, members) for members in parts])
+        yield _fit(window, field, blocks, cloud.direction)
+        widest = parts.pop(np.argmax([np.linalg.norm(scatter(members)) for members in parts]))
+        offsets = scatter(widest)
+        beyond = offsets @ np.linalg.svd(offsets)[2][0] > 0
+        parts += [widest[beyond], widest[~beyond]]
+        if len(parts) > _MOST_BLOCKS or beyond.all() or not beyond.any():
+            return
