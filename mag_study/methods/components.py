@@ -1,11 +1,13 @@
 """The three components of an anomaly from its total field."""
 
+import warnings
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from mag_study.directions import Direction, check_direction, unit_vector
+from mag_study.errors import MethodWarning
 from mag_study.grids import check_grid
 from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves, check_number
 from mag_study.methods.obliquity import Deskew
@@ -49,7 +51,8 @@ def components(
     Warns
     -----
     MethodWarning
-        At the magnetic equator, where north-south structure leaves no trace in the total field.
+        At the magnetic equator, where north-south structure leaves no trace in the total field,
+        and at a height of over a quarter of the map's width.
 
     Examples
     --------
@@ -63,6 +66,14 @@ def components(
     grid = check_grid(total)
     inclination, declination = check_direction(field, "field")
     height = check_number(height, "height", "metres above the grid's plane", least=0)
+    width = min(np.ptp(grid.northing), np.ptp(grid.easting))
+    if height > width / 4:
+        warnings.warn(
+            f"The height, {height:g} m, is over a quarter of the map's width, {width:g} m. The "
+            "field up there depends much on ground that was not surveyed.",
+            MethodWarning,
+            stacklevel=2,
+        )
     along = unit_vector(field)
     spectrum = Spectrum(grid, padding=padding)
     deskew = Deskew(spectrum, [along], damping)

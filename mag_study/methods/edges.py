@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mag_study.directions import Array
 
+_INNER = 0.85  # the size of an inner outline, against which the field's fall is measured
 _SPREAD = 0.4  # a wave along an edge fades as exp(-_SPREAD * wavenumber * distance)
 _RUN = 3.0  # cells over which the slope at an edge carries on
 
@@ -37,9 +38,8 @@ def base_level(values: Array) -> float:
     scatter of these, the level is the one that makes the field sum to zero over the whole plane,
     as that of any finite body does: what lies outside adds twice the outline's mean.
     """
-    scale = 0.85
-    outer, inner = values[_rim(values.shape, 1.0)], values[_rim(values.shape, scale)]
-    estimates = (outer - scale**3 * inner) / (1 - scale**3)
+    outer, inner = values[_rim(values.shape, 1.0)], values[_rim(values.shape, _INNER)]
+    estimates = (outer - _INNER**3 * inner) / (1 - _INNER**3)
     level = median(estimates)
     scatter = 2 * median(np.abs(estimates - level))
     across = 2 * values.shape[1]
@@ -48,22 +48,22 @@ def base_level(values: Array) -> float:
 
 
 def regional_trend(values: Array) -> Array | None:
-    """Return the plane, of mean zero, that dominates the outer third of the map, if one does.
+    """Return the plane, of mean zero, that dominates the map's outline, if one does.
 
-    The plane is phased in as the share of the variance that it explains there rises from 80 to
-    95 %, so that the flank of an anomaly is not taken for one.
+    A plane grows outwards and the flank of an anomaly fades, which tells the two apart. The plane
+    is phased in as the share of the growth's variance that it explains rises from 60 to 80 %.
     """
     centre = (np.array(values.shape) - 1) / 2
-    nodes = np.concatenate([_rim(values.shape, 1.0), _rim(values.shape, 2 / 3)], axis=1)
-    offsets = nodes - centre[:, None]
-    field = values[nodes[0], nodes[1]]
-    field -= field.mean()
-    moments = offsets @ field
-    slopes = moments / (offsets * offsets).sum(axis=1)
-    explained, variance = slopes @ moments, field @ field
-    if explained <= 0.8 * variance:
+    outline = _rim(values.shape, 1.0)
+    offsets = np.array(outline) - centre[:, None]
+    lengths = (offsets * offsets).sum(axis=1)
+    outer = values[outline]
+    growth = outer - _INNER**2 * values[_rim(values.shape, _INNER)]
+    growth -= growth.mean()
+    explained, variance = ((offsets @ growth) ** 2 / lengths).sum(), growth @ growth
+    if explained <= 0.6 * variance:
         return None
-    slopes *= min((explained / variance - 0.8) / 0.15, 1.0)
+    slopes = offsets @ (outer - outer.mean()) / lengths * min((explained / variance - 0.6) / 0.2, 1)
     north, east = (slopes[axis] * (np.arange(values.shape[axis]) - centre[axis]) for axis in (0, 1))
     return north[:, None] + east
 

@@ -14,6 +14,7 @@ from scipy import fft
 from mag_study.directions import Array
 from mag_study.errors import InputError
 from mag_study.grids import Grid
+from mag_study.grids.fill import fill_gaps
 from mag_study.methods import edges
 
 Waves = NDArray[np.complex128]
@@ -77,7 +78,7 @@ class Spectrum:
                 f"The grid has {rows} x {columns} nodes, but a Fourier transform needs at least "
                 "4 each way, and a useful one some dozens. Give a larger or a finer grid."
             )
-        self.spacing, self.padding = grid.spacing, padding
+        self.grid, self._padding = grid, padding
         self.size = tuple(
             fft.next_fast_len(int(_PADDED * n), real=True) if padding else n for n in self.shape
         )
@@ -87,16 +88,20 @@ class Spectrum:
         self.values, self.trend = grid.filled(), None
         if padding:
             self.trend = edges.regional_trend(self.values)
+            if self.trend is not None and grid.gaps.any():
+                # A fill levels off in a wide gap, so fill again with the plane taken out.
+                self.values = fill_gaps(grid.values - self.trend, grid.spacing) + self.trend
+                self.trend = edges.regional_trend(self.values)
             residual = self.values if self.trend is None else self.values - self.trend
             self.values = residual - edges.base_level(residual)
-        self.attrs = {"regional_trend": 0.0 if self.trend is None else 2 * abs(self.trend).max()}
+        self.attrs = {"regional_trend": 0.0 if self.trend is None else float(np.ptp(self.trend))}
         by_row = self._padded_rows() if padding else fft.rfft(self.values)
         self.waves = fft.fft(by_row, axis=0, overwrite_x=True, workers=self._workers)
 
     def _padded_rows(self) -> Waves:
         """Return the transform of each row of the padded map."""
         rows, columns = self.shape
-        step_north, step_east = self.spacing
+        step_north, step_east = self.grid.spacing
         sides = fft.dct(self.values.T[[0, 1, -2, -1]])
         pad = np.empty((self.size[1] - columns, rows))
         edges.bridge(sides, np.pi * step_east / step_north / rows * np.arange(rows), columns, pad)
@@ -132,7 +137,7 @@ class Spectrum:
         by_row = fft.ifft(product, axis=0, overwrite_x=True, workers=self._workers)
         result = fft.irfft(by_row[: self.shape[0]], self.size[1], workers=self._workers)
         result = result[:, : self.shape[1]]
-        result = result - (edges.base_level(result) if self.padding else 0.0)
+        result = result - (edges.base_level(result) if self._padding else 0.0)
         if self.trend is not None:
             result += trend * self.trend
         return result

@@ -107,7 +107,7 @@ class Deskew:
         self.attrs |= {
             "filter": "amplitude-corrected" if self._steepened else "Wiener",
             "damped_fraction": float(expected @ lost / expected.sum()),
-            "noise": math.sqrt(noise / spectrum.values.size),
+            "noise": math.sqrt(noise / np.count_nonzero(~spectrum.grid.gaps)),
         }
 
     def warn(self, stacklevel: int) -> None:
@@ -165,8 +165,8 @@ def _edge_errors(spectrum: Spectrum, radius: Array) -> tuple[Array, float]:
     values = spectrum.values
     error, variance = np.zeros(radius.size), 0.0
     for sides, (across, along) in (
-        (values[[0, -1]], spectrum.spacing),
-        (values.T[[0, -1]], spectrum.spacing[::-1]),
+        (values[[0, -1]], spectrum.grid.spacing),
+        (values.T[[0, -1]], spectrum.grid.spacing[::-1]),
     ):
         power = (fft.dct(sides) ** 2).sum(axis=0)
         variance += power.sum() / (8 * power.size**2)

@@ -1,0 +1,112 @@
+"""Reduction to the pole as Baranov (1957) computed it: a weighted sum of 31 readings.
+
+The readings lie at a point and on six rays from it, 60 degrees apart, one of which points to
+magnetic north. Each weight is an angular one, alpha, times a radial one, beta.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from mag_study.directions import Array, Direction, check_direction
+from mag_study.errors import InputError
+from mag_study.grids import check_grid
+from mag_study.methods.fourier import check_number
+from mag_study.methods.kernels import constants, harmonics
+
+RAYS = 60.0 * np.arange(6)
+
+
+class Stencil(NamedTuple):
+    """Offsets from the centre, which comes first, and the weight of the reading at each."""
+
+    north: Array
+    east: Array
+    weight: Array
+
+
+def influence(azimuth: ArrayLike) -> Array:
+    """Return psi (eq. 7-3): 1 on the ray at azimuth 0, and 0 on the other five.
+
+    >>> np.allclose(influence(RAYS), [1, 0, 0, 0, 0, 0])
+    True
+    """
+    cosine = np.cos(np.radians(azimuth))
+    return (1 + cosine) * (2 * cosine - 1) * (2 * cosine + 1) / 6
+
+
+def influence_harmonics() -> Array:
+    """Return the coefficients of cos(n azimuth), n = 0 to 3, in each ray's influence function."""
+    azimuth = np.arange(0.0, 360.0, 15.0)
+    cosines = np.cos(np.radians(azimuth)[:, None] * np.arange(4))
+    return influence(azimuth - RAYS[:, None]) @ cosines / (cosines**2).sum(axis=0)
+
+
+def angular_weights(inclination: float) -> Array:
+    """Return alpha for each ray: the mean of its influence function times Omega3."""
+    return influence_harmonics() @ harmonics("Omega3", inclination, 4)
+
+
+def radial_pieces() -> Array:
+    """Return the weights of rings 1 to 5 in the integral of T(rho) / rho, a row for each interval.
+
+    As the paper's text derives them, T / rho is a parabola through three rings over (0, 1), (1, 3)
+    and (3, 5), and beyond 5 T falls as a square and a cube through the last two.
+    """
+    pieces = np.zeros((4, 5))
+    parabola, tail = np.array([0.0, 1.0, 2.0]), np.array([-3.0, -4.0])
+    intervals = (
+        (0.0, 1.0, [1, 2, 3], parabola),
+        (1.0, 3.0, [1, 2, 3], parabola),
+        (3.0, 5.0, [3, 4, 5], parabola),
+        (5.0, np.inf, [4, 5], tail),
+    )
+    for piece, (start, end, through, powers) in zip(pieces, intervals, strict=True):
+        rings = np.array(through)
+        integrals = (end ** (powers + 1) - start ** (powers + 1)) / (powers + 1)
+        piece[rings - 1] = np.linalg.solve(rings ** powers[:, None], integrals) / rings
+    return pieces
+
+
+def canonical_stencil(field: Direction, step: float, beta: ArrayLike) -> Stencil:
+    """Return the stencil whose rings are ``step`` apart and have the radial weights ``beta``."""
+    inclination, declination = check_direction(field, "field")
+    if check_number(step, "step", "metres", least=0) == 0:
+        raise InputError("step, the distance between the stencil's rings, must be above zero.")
+    radius = step * np.arange(1, np.size(beta) + 1)
+    turn = np.radians(RAYS + declination)
+    return Stencil(
+        np.append(0.0, np.outer(np.cos(turn), radius)),
+        np.append(0.0, np.outer(np.sin(turn), radius)),
+        np.append(constants(inclination)[0], np.outer(angular_weights(inclination), beta)),
+    )
+
+
+def apply_stencil(total: xr.DataArray, stencil: Stencil) -> xr.DataArray:
+    """Return the stencil's sum at every node, reading between nodes with cubic splines.
+
+    The result is blank around the edge, wherever a reading would fall off the map.
+    """
+    from scipy import ndimage
+
+    grid = check_grid(total)
+    offsets = np.array([stencil.north, stencil.east]) / np.array(grid.spacing)[:, None]
+    reach = np.ceil(np.abs(offsets).max(axis=1) - 1e-9).astype(int)
+    shape = np.array(grid.values.shape) - 2 * reach
+    if shape.min() < 1:
+        raise InputError(
+            f"The stencil reaches {np.hypot(stencil.north, stencil.east).max():g} m from its "
+            "centre, so it fits nowhere on this map. Use a smaller step."
+        )
+    spline = ndimage.spline_filter(grid.filled(), mode="mirror")
+    result = np.full(grid.values.shape, np.nan)
+    result[reach[0] : reach[0] + shape[0], reach[1] : reach[1] + shape[1]] = sum(
+        weight
+        * ndimage.affine_transform(
+            spline, np.ones(2), reach + offset, tuple(shape), mode="mirror", prefilter=False
+        )
+        for offset, weight in zip(offsets.T, stencil.weight, strict=True)
+    )
+    return grid.restore(result, "reduced_to_pole", units="nT")
