@@ -205,7 +205,7 @@ def make_grid(
     >>> float(grid.sel(northing=100, easting=50))
     5.0
     """
-    data = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    data: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     north, east = np.asarray(northing, dtype=float), np.asarray(easting, dtype=float)
     if north.ndim != 1 or east.ndim != 1 or data.shape != (north.size, east.size):
         raise InputError(

@@ -153,8 +153,11 @@ def _positions(survey: Any, prefer_degrees: bool) -> tuple[Array, Array, str]:
         if in_degrees and not (crs and crs_metres(crs) == DEGREES):
             crs = _WGS84
         if crs:
-            north, east = (np.linspace(*grid[dim].values[[0, -1]], num=9) for dim in grid.dims)
-            return *np.meshgrid(east, north), crs
+            north, east = (grid[dim].values for dim in grid.dims)
+            x, y = np.meshgrid(
+                np.linspace(east[0], east[-1], 9), np.linspace(north[0], north[-1], 9)
+            )
+            return x, y, crs
     raise InputError(
         "The survey's place on the Earth is not known. Give lines or a grid with longitude and "
         'latitude, or name its coordinate system, as in attrs["crs"] = "EPSG:32722".'
@@ -185,7 +188,7 @@ def _resample(grid: xr.DataArray, north: Array, east: Array, forward: Any) -> xr
     from scipy.ndimage import map_coordinates
 
     grid = standard_form(grid)
-    own = check_grid(make_grid(grid.values, *(grid[dim] for dim in grid.dims)), "survey")
+    own = check_grid(make_grid(grid.values, grid[grid.dims[0]], grid[grid.dims[1]]), "survey")
     lattice = east + 1j * north
     spans = 4 * abs(lattice[5, 4] - lattice[3, 4]), 4 * abs(lattice[4, 5] - lattice[4, 3])
     steps = [

@@ -36,6 +36,7 @@ _PLAIN = {
     "\N{THIN SPACE}": " ",
     "\N{ZERO WIDTH SPACE}": "",
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    "\0": " ",  # pads fixed-width fields
     "\x1a": "",  # DOS's end of file
 }
 
@@ -88,7 +89,7 @@ def read_text(path: PathLike) -> str:
             f"{file.name} is a workbook or a zip archive. Save the sheet as CSV, or unpack it."
         )
     text = _decode(data).rstrip("\0")
-    if re.search(r"[\0-\x08]", text[:4096]) or "\0" in text:
+    if re.search(r"[\1-\x08]", text[:4096]) or text.count("\0") > len(text) / 4:
         raise InputError(
             f"{file.name} is damaged, or in a binary format that is not known. Export a grid as "
             "netCDF or GeoTIFF, and flight lines as CSV."
@@ -113,10 +114,13 @@ def _decode(data: bytearray) -> str:
 
 def ends_inside_number(text: str) -> bool:
     """Tell whether a text stops, with no line end, short of the digits its last lines all have."""
-    ends = [re.search(r"\.\d*([eE][-+]?\d*)?$", line) for line in text[-20000:].split("\n")[-20:]]
+    if re.search(r"(\s[-+]|\d[eE][-+]?)\Z", text[-3:]):
+        return True
+    lines = text[-20_000:].strip("\n").split("\n")[-20:]
+    ends = [re.search(r"\.\d*([eE][-+]?\d*)?$", line.rstrip()) for line in lines]
     *before, last = [len(end[0]) if end else 0 for end in ends]
-    unfinished = text.endswith(tuple("0123456789.-+eE"))
-    return unfinished and len(before) > 8 and len(set(before)) == 1 and last < before[0]
+    short = len(before) > 8 and len(set(before)) == 1 and last < before[0]
+    return short and text[-1] in "0123456789."
 
 
 @contextmanager

@@ -55,10 +55,11 @@ def to_number(cell: str, decimal: str | None, where: str) -> float:
     marks, digits = marks_of(cell), _bare(cell)
     if not marks:
         return math.nan
-    if len(marks) == 2 and decimal is None and "," in digits:
+    if len(marks) == 2 and decimal is None and (sign := re.search("[.,]", digits)):
+        other = ",."[sign[0] == ","]
         raise InputError(
-            f"In {where}, the comma of {cell.strip()} may mark decimals or thousands. Pass "
-            'decimal="," for decimals, or decimal="." for thousands.'
+            f"In {where}, {cell.strip()} may have decimals or thousands. Pass "
+            f'decimal="{sign[0]}" for decimals, or decimal="{other}" for thousands.'
         )
     mark = marks if len(marks) == 1 else decimal or "."
     digits = re.sub(rf"[^-+\deEdD{mark}]", "", digits)

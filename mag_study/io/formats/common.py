@@ -76,5 +76,6 @@ def is_ours(attrs: Mapping[Any, Any], name: str) -> bool:
 
 def short_crs(wkt: str) -> str:
     """Return a coordinate system's EPSG code if it surely has one, or else the text itself."""
-    code = parse_crs(wkt).to_epsg(90)
+    system = parse_crs(wkt)
+    code = (system.source_crs if system.is_bound else system).to_epsg()
     return f"EPSG:{code}" if code else wkt

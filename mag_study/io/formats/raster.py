@@ -36,12 +36,8 @@ def gdal() -> Iterator[Any]:
     """Yield rasterio, set to read nothing but the file that it is given."""
     import rasterio
 
-    settings = {
-        "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
-        "GDAL_PAM_ENABLED": "NO",
-        "GXF_DATATYPE": "Float64",
-    }
-    with rasterio.Env(**settings), warnings.catch_warnings():
+    alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
+    with alone, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         yield rasterio
 

@@ -1,7 +1,7 @@
 """Grids of a text header and a run of numbers: Surfer 6, ESRI ASCII and GXF.
 
-The numbers are counted and converted here, because GDAL reads a stray word as zero, and in GXF
-takes -9 for the blank -9999 and ignores ``#ROTATION``, most of ``#SENSE``, and ``#TRANSFORM``.
+The numbers are counted and converted here. GDAL reads a stray word as zero; in GXF it repeats a
+row where the file is cut off, takes -9 for the blank -9999, and ignores ``#ROTATION``.
 """
 
 import re
@@ -60,7 +60,7 @@ def read_gxf(text: str, name: str) -> xr.DataArray:
     rows, points, digits = number("ROWS", 0), number("POINTS", 0), number("GTYPE", 0)
     check_header(rows, points, name)
     if digits:
-        values = _base_90(body, int(rows), int(points), int(digits))
+        values = _base_90(body, int(rows), int(points), int(digits), name)
     else:
         values = _cells(body, rows, points, name)
         values[values == number("DUMMY", np.nan)] = np.nan
@@ -83,14 +83,21 @@ def read_gxf(text: str, name: str) -> xr.DataArray:
     return grid
 
 
-def _base_90(body: str, rows: int, points: int, digits: int) -> Array:
-    """Return the stored integers in their stored order. GDAL unpacks them."""
-    lines = "\n".join(line for line in body.split("\n") if line[:1] != "$").split()
-    plain = f"#POINTS\n{points}\n#ROWS\n{rows}\n#GTYPE\n{digits}\n#DUMMY\n-1\n#GRID\n"
-    content = (plain + "\n".join(lines)).ljust(60).encode()
-    with gdal() as rasterio, rasterio.MemoryFile(content) as file, file.open(driver="GXF") as gxf:
-        values = gxf.read(1)[::-1]
-    return np.where(values < 0, np.nan, values)
+def _base_90(body: str, rows: int, points: int, digits: int, name: str) -> Array:
+    """Return the stored integers. "!" marks a blank, and a quote mark a count and its value."""
+    letters = "".join("".join(line for line in body.split("\n") if line[:1] != "$").split())
+    if not 0 < digits < 10 or len(letters) % digits:
+        raise damaged(name, "it ends inside a number")
+    codes = np.frombuffer(letters.encode("ascii"), np.uint8).reshape(-1, digits)
+    values = (codes - 37.0) @ 90.0 ** np.arange(digits)[::-1]
+    repeats = np.flatnonzero(codes[:, 0] == ord('"'))
+    counts = np.ones(len(codes), dtype=int)
+    counts[repeats + 2] = values[repeats + 1]
+    counts[repeats] = counts[repeats + 1] = 0
+    if counts.sum() != rows * points:
+        raise damaged(name, f"it holds {counts.sum():,} values, not {rows} x {points}")
+    values[codes[:, 0] == ord("!")] = np.nan
+    return np.repeat(values, counts).reshape(rows, points)
 
 
 def _gxf_crs(keys: dict[str, str]) -> str | None:
