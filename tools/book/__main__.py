@@ -60,7 +60,7 @@ def stage(results: Sequence[Result], source: Path) -> None:
         chapters.write_page(result, source)
     (source / "_parts").mkdir(exist_ok=True)
     for name, text in {**summaries.parts(results), "anomaly": front.anomaly()}.items():
-        (source / "_parts" / f"{name}.md").write_text(text, encoding="utf-8")
+        (source / "_parts" / f"{name}.md").write_text(chapters.keep_units(text), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -7,20 +7,28 @@ import re
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 from pathlib import Path
 
 from nbformat import NotebookNode
 
+from mag_study import view
 from mag_study.notes import note_of
 from mag_study.study import copies, notebooks
 from mag_study.study.running import Result
 from tools.book import pictures
 
+PRESENTING = {*view.__all__, "print"}
+
 
 def link_pages(text: str) -> str:
     """Point the links to notebooks at their pages."""
     return re.sub(r"(\]\((?!https?:)[^)\s]+)\.ipynb", r"\1.md", text)
+
+
+def keep_units(prose: str) -> str:
+    """Stop a line from breaking between a number and its unit."""
+    return re.sub(r"(\d) (%|(?:nT|km|m|mGal)\b)", "\\1\N{NO-BREAK SPACE}\\2", prose)
 
 
 def address_of(path: Path) -> str:
@@ -60,16 +68,16 @@ class _Page:
 
     def blocks(self, notebook: NotebookNode) -> Iterator[str]:
         for solution, cells in groupby(notebook.cells, _is_solution):
-            text = "\n\n".join(block for cell in cells for block in self._cell(cell, solution))
+            text = "\n\n".join(block for cell in cells for block in self._cell(cell))
             yield _folded("Solution", text) if solution else text
 
-    def _cell(self, cell: NotebookNode, folded: bool) -> Iterator[str]:
+    def _cell(self, cell: NotebookNode) -> Iterator[str]:
         if cell.cell_type == "markdown":
-            yield cell.source
+            yield keep_units(cell.source)
             return
-        code = f"````python\n{cell.source}\n````"
-        yield _folded("Imports", code) if _only_imports(cell.source) and not folded else code
-        if "exercise" not in cell.metadata.get("tags", ()):
+        tags = cell.metadata.get("tags", ())
+        yield from [_fenced(cell.source)] if tags else _code(cell.source)
+        if "exercise" not in tags:
             yield from map(self._output, cell.outputs)
 
     def _output(self, output: NotebookNode) -> str:
@@ -80,7 +88,7 @@ class _Page:
         if kind == "figure":
             return anchors + self._figure(note, base64.b64decode(data["image/png"]))
         if "text/markdown" in data:
-            text = data["text/markdown"]
+            text = keep_units(data["text/markdown"])
             return anchors + (f'<div class="ms-{kind}">\n\n{text}\n\n</div>' if kind else text)
         text = output.get("text") or data["text/plain"]
         return f"````{{code-block}} text\n:class: ms-printed\n\n{text.rstrip()}\n````"
@@ -103,8 +111,27 @@ def _is_solution(cell: NotebookNode) -> bool:
     return "solution" in cell.metadata.get("tags", ())
 
 
-def _only_imports(code: str) -> bool:
-    return all(isinstance(line, ast.Import | ast.ImportFrom) for line in ast.parse(code).body)
+def _code(source: str) -> Iterator[str]:
+    """Show a cell's computation. Fold the rest, whose captions and prose appear below it anyway."""
+    statements = ast.parse(source).body
+    if all(isinstance(statement, ast.Import | ast.ImportFrom) for statement in statements):
+        yield _folded("Imports", _fenced(source))
+        return
+    computing = list(takewhile(lambda statement: not _presents(statement), statements))
+    lines, end = source.splitlines(), computing[-1].end_lineno if computing else 0
+    if computing:
+        yield _fenced("\n".join(lines[:end]))
+    if rest := "\n".join(lines[end:]).strip():
+        yield _folded("Code that draws and reports", _fenced(rest))
+
+
+def _presents(statement: ast.stmt) -> bool:
+    calls = [node.func for node in ast.walk(statement) if isinstance(node, ast.Call)]
+    return any(isinstance(call, ast.Name) and call.id in PRESENTING for call in calls)
+
+
+def _fenced(code: str) -> str:
+    return f"````python\n{code}\n````"
 
 
 def _folded(summary: str, text: str) -> str:

@@ -9,7 +9,7 @@ from mag_study.notes import label_of, notes_in
 from mag_study.study.ledger import PAPERS, make_ledger, paper_of
 from mag_study.study.running import Result
 from mag_study.view.figures import markdown_table
-from mag_study.view.findings import OUTCOMES
+from mag_study.view.findings import OUTCOMES, STATUSES
 from tools.book.chapters import address_of
 
 
@@ -18,9 +18,9 @@ def parts(results: Sequence[Result]) -> dict[str, str]:
     results = sorted(results, key=lambda result: result.path)
     ledger = make_ledger(results)
     ledger["paper"] = ledger.index.map(paper_of).map(PAPERS)
-    counts = pd.crosstab(ledger["paper"], ledger["status"], margins=True).loc[
-        [*PAPERS.values(), "All"]
-    ]
+    counts = pd.crosstab(ledger["paper"], ledger["status"], margins=True)
+    statuses = [status for status in (*STATUSES, "pending", "All") if status in counts]
+    counts = counts.loc[[*PAPERS.values(), "All"], statuses]
     return {
         "counts": markdown_table(counts.rename_axis("Figures and tables").reset_index()),
         "tally": _tally(results),
