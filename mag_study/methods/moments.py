@@ -1,4 +1,4 @@
-"""A body's total magnetic moment from the first moments of its field (Helbig's integrals)."""
+"""A body's total magnetic moment from the first moments of its field."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,179 @@
+"""Answers and usual slips for the exercises on Bhattacharyya and Leu (1973)."""
+
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mag_study.directions import Array, Direction, angle_between, direction_of, unit_vector
+from mag_study.exercises.checking import Exercise
+from mag_study.methods.prism import Prism, prism_anomaly, prism_field
+from mag_study.papers.bl1973 import LARGE_PRISM, TABLE_PRISM, dipole_share, exact_components
+from mag_study.papers.bl1973_checks import strongest
+
+_FIELDS = [(60, 45), (-35, 110), (15, -20)]
+_X, _Y = np.arange(-30.0, 31.0), np.arange(-30.0, 31.0, 1.5)
+_IN_RADIANS = "numpy's sine and cosine take radians: convert the angles first."
+_LENGTH = "That is the anomaly's own length, not its part along the main field."
+_DECLINATION = "North and east are swapped: the declination is measured from north."
+
+
+def _side_of_high(magnetization: Direction) -> str:
+    down = exact_components(replace(LARGE_PRISM, magnetization=magnetization)).down
+    x, y = strongest(down.clip(min=0))
+    return ("north" if x > 0 else "south") if abs(x) > abs(y) else ("east" if y > 0 else "west")
+
+
+def _unconverted(inclination: float, declination: float) -> Array:
+    i, d = inclination, declination
+    return np.array([np.cos(i) * np.cos(d), np.cos(i) * np.sin(d), np.sin(i)])
+
+
+def _total(hx: Array, hy: Array, hz: Array, inclination: float, declination: float) -> Array:
+    return np.tensordot(unit_vector((inclination, declination)), [hx, hy, hz], 1)
+
+
+def _gain(u: Array, v: Array, along: Array) -> Any:
+    k = np.hypot(u, v)
+    return k / (along[2] * k + 1j * (along[0] * u + along[1] * v))
+
+
+def _filter(u: Array, v: Array, inclination: float, declination: float) -> Any:
+    return _gain(u, v, unit_vector((inclination, declination)))
+
+
+def _spline_share(wavelength: float) -> float:
+    step = 2 * np.pi / wavelength
+    return 3 * np.sin(step) / (2 + np.cos(step)) / step
+
+
+def _direction(x: Array, y: Array, hx: Array, hz: Array) -> Direction:
+    return direction_of([-np.sum(x * hz), -np.sum(y * hz), -np.sum(x * hx)])
+
+
+def _with_arccos(*case: Array) -> Direction:
+    inclination, declination = _direction(*case)
+    return inclination, abs(declination)
+
+
+def _from_east(*case: Array) -> Direction:
+    inclination, declination = _direction(*case)
+    return inclination, 90 - declination
+
+
+def _moments_case(magnetization: Direction) -> tuple[Array, ...]:
+    x, y = np.meshgrid(_X, _Y, indexing="ij")
+    hx, _, hz = prism_field(replace(TABLE_PRISM, magnetization=magnetization), x, y)
+    return x, y, hx, hz
+
+
+def _half_width(share: float, depth: float = 500) -> float:
+    widths = depth * np.geomspace(1, 100, 1000)
+    return float(np.interp(share, dipole_share(depth, widths), widths))
+
+
+def _mystery(seed: int | str) -> tuple[Prism, Direction, np.random.Generator]:
+    random = np.random.default_rng(zlib.crc32(str(seed).encode()))
+    field = int(random.choice([-1, 1]) * random.integers(40, 76)), int(random.integers(-25, 26))
+    while True:  # until each of the slips below is clearly wrong
+        dip, azimuth = random.choice([-1, 1]) * random.uniform(10, 55), random.uniform(-180, 180)
+        if angle_between((dip, azimuth), field) > 30 and abs(dip - azimuth) > 10:
+            break
+    x, y = random.uniform(-300, 300, 2)
+    a, b, top = random.uniform(150, 350, 3)
+    return Prism(x - a, x + a, y - b, y + b, top, top + 200, (dip, azimuth), 2.0), field, random
+
+
+def mystery_survey(seed: int | str) -> tuple[xr.DataArray, Direction]:
+    """Return the total-field anomaly of a hidden body, with noise, and the main field.
+
+    Each ``seed``, a number or a name, gives its own survey.
+    """
+    body, field, random = _mystery(seed)
+    axis = np.linspace(-3150, 3150, 64)
+    total = prism_anomaly(body, field, axis, axis)
+    peak = abs(total).max().item()
+    return total + peak * random.normal(random.uniform(-0.1, 0.1), 0.002, total.shape), field
+
+
+def _hidden(seed: int | str) -> Direction:
+    return _mystery(seed)[0].magnetization
+
+
+EXERCISES = {
+    "bl1973-1": Exercise(
+        right=lambda: _side_of_high((0, 90)),
+        slips={
+            "Down is positive, so the high is where the field lines enter the body.": lambda: (
+                _side_of_high((0, -90))
+            ),
+            "A declination of 90 degrees is not along the x axis.": lambda: _side_of_high((0, 0)),
+        },
+    ),
+    "bl1973-2": Exercise(
+        right=_total,
+        cases=[(*prism_field(LARGE_PRISM, _X[:, None], _Y), *field) for field in _FIELDS],
+        slips={
+            _IN_RADIANS: lambda hx, hy, hz, i, d: np.tensordot(_unconverted(i, d), [hx, hy, hz], 1),
+            _DECLINATION: lambda hx, hy, hz, i, d: _total(hy, hx, hz, i, d),
+            "z is positive down.": lambda hx, hy, hz, i, d: _total(hx, hy, -hz, i, d),
+            _LENGTH: lambda hx, hy, hz, i, d: np.linalg.norm([hx, hy, hz], axis=0),
+        },
+    ),
+    "bl1973-3": Exercise(
+        right=_filter,
+        cases=[(*np.meshgrid([-1, 0.3, 2], [-0.7, 0, 0.5, 3], indexing="ij"), *f) for f in _FIELDS],
+        slips={
+            _IN_RADIANS: lambda u, v, i, d: _gain(u, v, _unconverted(i, d)),
+            "u goes with north and v with east.": lambda u, v, i, d: _filter(v, u, i, d),
+            "Check the sign of the imaginary part.": lambda u, v, i, d: _filter(-u, -v, i, d),
+            "That turns Hz into T, not T into Hz.": lambda u, v, i, d: 1 / _filter(u, v, i, d),
+        },
+    ),
+    "bl1973-4": Exercise(
+        right=_spline_share,
+        cases=[(2.5,), (4,), (10,)],
+        slips={
+            "That is the spline's slope: now divide by the true one.": lambda n: (
+                _spline_share(n) * 2 * np.pi / n
+            ),
+            "That is a plain central difference. The spline also has p on both sides.": lambda n: (
+                np.sinc(2 / n)
+            ),
+        },
+    ),
+    "bl1973-5": Exercise(
+        right=_direction,
+        cases=[_moments_case(m) for m in [(20, 30), (-50, 140), (35, -110)]],
+        slips={
+            "Each sum needs its minus sign.": lambda x, y, hx, hz: _direction(x, y, -hx, -hz),
+            "An arccosine loses the sign of the declination.": _with_arccos,
+            _DECLINATION: _from_east,
+        },
+        atol=0.05,
+        rtol=0,
+        angles=True,
+    ),
+    "bl1973-6": Exercise(
+        right=lambda: 2 * _half_width(0.9),
+        slips={
+            "That is the half-width: give the whole side.": lambda: _half_width(0.9),
+            "That looks like kilometres: give metres.": lambda: 2 * _half_width(0.9) / 1000,
+        },
+        rtol=0.04,
+    ),
+    "bl1973-7": Exercise(
+        right=_hidden,
+        slips={
+            "That is the main field. This body is remanent.": lambda seed: _mystery(seed)[1],
+            "That is the opposite direction: check the signs of the moments.": lambda seed: (
+                direction_of(-unit_vector(_hidden(seed)))
+            ),
+        },
+        atol=2,
+        rtol=0,
+        angles=True,
+    ),
+}
