@@ -162,7 +162,7 @@ def _in_our_terms(table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
         if role not in table and opposite in table:
             table[role] = origin - table[opposite]
     for role in _PLACE + _VECTOR:
-        if role not in table:
+        if role not in table or table[role].isna().all():
             raise KeyError(role)
     metres = metres_per(units["radius"]) or (1 if table["radius"].median() > 1e6 else 1000)
     table["radius"] /= 1000 / metres

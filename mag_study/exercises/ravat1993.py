@@ -1,0 +1,167 @@
+"""The checks for the exercises on Ravat (1993)."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mag_study.directions import Array
+from mag_study.exercises.checking import Exercise
+from mag_study.gauss import EARTH_RADIUS
+from mag_study.methods.prism import Prism, prism_anomaly
+
+BLOCK = Prism(-150e3, 150e3, -150e3, 150e3, top=0, bottom=40e3, intensity=2.0)
+_HEIGHT, _JET_HEIGHT = 400.0, 110.0  # km
+_LINE_FIELD = 200.0  # mu_0 / 2 pi, in nT km / kA
+_DISTANCE = np.arange(-3000, 3001, 20.0)
+
+
+def mystery_passes(seed: int) -> pd.DataFrame:
+    """Return the X residual, in nT, of a dawn and a dusk pass over the same ground.
+
+    The index is the distance north of the dip equator, in km.
+    """
+    random = np.random.default_rng([seed, 1993])
+    places = np.r_[0, random.uniform(800, 3000, 8) * np.tile([-1, 1], 4)]
+    sizes = np.r_[-random.uniform(5, 8), random.normal(0, 2, 8)]
+    crust = np.exp(-(((_DISTANCE[:, None] - places) / 300) ** 2)) @ sizes
+    passes = {}
+    for side, current, ring in (("dawn", 0.0, 12), ("dusk", _current(seed), 24)):
+        ring_field = -random.uniform(ring, ring + 5) * np.cos(_DISTANCE / EARTH_RADIUS)
+        noise = random.normal(0, 0.7, _DISTANCE.size)
+        passes[side] = crust + ring_field + current * _jet(_HEIGHT - _JET_HEIGHT) + noise
+    return pd.DataFrame(passes, index=pd.Index(_DISTANCE, name="distance"))
+
+
+def _current(seed: int) -> float:
+    return float(np.random.default_rng(seed).uniform(12, 30))
+
+
+def _jet(below: float) -> Array:
+    return -_LINE_FIELD * below / (_DISTANCE**2 + below**2)
+
+
+def _fitted_current(
+    seed: int, *, dawn: bool = True, ring: bool = True, below: float = 290
+) -> float:
+    passes = mystery_passes(seed)
+    design = np.column_stack([_jet(below), ring * np.cos(_DISTANCE / EARTH_RADIUS)])
+    return float(np.linalg.lstsq(design, passes["dusk"] - dawn * passes["dawn"])[0][0])
+
+
+def _sign_over_block(inclination: float) -> str:
+    field, axis = (inclination, 0.0), np.array([0, 1e3])
+    block = replace(BLOCK, magnetization=field)
+    return "high" if prism_anomaly(block, field, axis, axis, 1e3 * _HEIGHT)[0, 0] > 0 else "low"
+
+
+def _scalar(residual: Array, main: Array) -> float:
+    return float(residual @ main / np.linalg.norm(main))
+
+
+def _dip(inclination: float, factor: float = 0.5) -> float:
+    return np.degrees(np.arctan(factor * np.tan(np.radians(inclination))))
+
+
+def _survives(degree: int, height: float, extra: int = 2) -> float:
+    return (EARTH_RADIUS / (EARTH_RADIUS + height)) ** (degree + extra)
+
+
+def _correlation(c1: float, s1: float, c2: float, s2: float) -> float:
+    return np.cos(np.arctan2(-s1, c1) - np.arctan2(-s2, c2))
+
+
+def _levels(differences: Array) -> Array:
+    dawn, dusk = differences.shape
+    design = np.hstack([np.eye(dawn).repeat(dusk, axis=0), -np.tile(np.eye(dusk), (dawn, 1))])
+    return np.linalg.lstsq(design, differences.ravel())[0].astype(float)
+
+
+EXERCISES = {
+    "ravat1993-1": Exercise(
+        right=lambda: _sign_over_block(0),
+        slips={
+            "That is so at the poles. Follow a field line from the block up to the satellite.": (
+                lambda: _sign_over_block(90)
+            )
+        },
+    ),
+    "ravat1993-2": Exercise(
+        right=_survives,
+        cases=[(16, 400), (60, 350), (90, 560)],
+        slips={
+            "That is how the potential falls. The field is its gradient.": (
+                partial(_survives, extra=1)
+            ),
+            "Even a source of degree 0 would fade. Check the exponent.": (
+                partial(_survives, extra=0)
+            ),
+            "The ratio of the radii is upside down.": lambda *case: 1 / _survives(*case),
+        },
+    ),
+    "ravat1993-3": Exercise(
+        right=_scalar,
+        cases=[
+            (np.array([3.0, -4, 12]), np.array([20e3, 2e3, 40e3])),
+            (np.array([5.0, 150, 8]), np.array([9e3, -3e3, -45e3])),
+            (np.array([-20.0, 1, 0]), np.array([30e3, 0, 1e3])),
+        ],
+        slips={
+            "That is the length of the residual, which is never negative.": (
+                lambda residual, main: np.linalg.norm(residual)
+            ),
+            "Project on a vector of unit length.": lambda residual, main: residual @ main,
+        },
+        rtol=0,
+        atol=0.3,  # so that the exact difference of lengths passes too
+    ),
+    "ravat1993-4": Exercise(
+        right=_dip,
+        cases=[(10,), (60,), (-45,)],
+        slips={
+            "The factor of two is on the wrong side.": lambda angle: _dip(angle, 2),
+            "Halve the tangent, not the angle.": lambda angle: angle / 2,
+            "Convert the inclination to radians first.": lambda angle: _dip(np.degrees(angle)),
+        },
+    ),
+    "ravat1993-5": Exercise(
+        right=_correlation,
+        cases=[(1, 2, 2, 3), (3, 1, -2, -1), (-1, 4, 2, 0.5)],
+        slips={
+            "The wrong quadrant: use arctan2, not arctan.": lambda c1, s1, c2, s2: np.cos(
+                np.arctan(s1 / c1) - np.arctan(s2 / c2)
+            ),
+            "The result must not depend on the amplitudes.": (
+                lambda c1, s1, c2, s2: c1 * c2 + s1 * s2
+            ),
+        },
+    ),
+    "ravat1993-6": Exercise(
+        right=_levels,
+        cases=[(np.array([[3.0, 1, 6], [-1, -2, 2]]),), (np.array([[4.0, -1], [7, 3], [0, -5]]),)],
+        slips={
+            "These fit the crossings, but do not add up to zero.": (
+                lambda table: _levels(table) - _levels(table)[0]
+            ),
+            "A dusk level enters each difference with a minus sign.": (
+                lambda table: _levels(table) * np.repeat([1, -1], table.shape)
+            ),
+        },
+    ),
+    "ravat1993-7": Exercise(
+        right=_current,
+        slips={
+            "The current flows above the ground, so it is nearer than that.": (
+                lambda seed: _fitted_current(seed, below=_HEIGHT)
+            ),
+            "Some of that is crust. What does the dawn pass tell you?": (
+                lambda seed: _fitted_current(seed, dawn=False)
+            ),
+            "The ring current was not the same on the two passes.": (
+                lambda seed: _fitted_current(seed, ring=False)
+            ),
+        },
+        rtol=0.07,
+    ),
+}

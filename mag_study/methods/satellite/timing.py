@@ -1,0 +1,48 @@
+"""Find and mend a clock error between a satellite's positions and its magnetometer."""
+
+import numpy as np
+import pandas as pd
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.gauss import Gauss
+from mag_study.methods.satellite.coordinates import to_cartesian, to_spherical
+from mag_study.methods.satellite.harmonics import synthesize
+
+_LATITUDE = 50.0  # beyond it, auroral currents swamp the effect
+_LONGEST_SHIFT = 60.0  # seconds
+
+
+def shift_positions(records: pd.DataFrame, seconds: float) -> pd.DataFrame:
+    """Return the records with the positions that the satellite had ``seconds`` earlier."""
+    from scipy.interpolate import CubicSpline
+
+    if not abs(seconds) <= _LONGEST_SHIFT:
+        raise InputError(f"The shift must be within {_LONGEST_SHIFT:g} seconds; got {seconds}.")
+    elapsed = (records["time"] - records["time"].min()).dt.total_seconds().to_numpy()
+    place = records["radius"].to_numpy() * to_cartesian(records["latitude"], records["longitude"])
+    if len(records) < 4 or not (np.diff(elapsed) > 0).all() or not np.isfinite(place).all():
+        raise InputError("Give four or more records, in order of time and each with a position.")
+    earlier = CubicSpline(elapsed, place, axis=1)(elapsed - seconds)
+    latitude, longitude = to_spherical(earlier)
+    radius = np.linalg.norm(earlier, axis=0)
+    return records.assign(latitude=latitude, longitude=longitude, radius=radius)
+
+
+def timing_offset(records: pd.DataFrame, main_field: Gauss) -> float:
+    """Return the ``seconds`` for :func:`shift_positions` that best fit Z at low latitudes.
+
+    The main field's Z changes by up to 90 nT a second along a low orbit, so a clock error leaves a
+    residual in proportion to that rate. It takes a whole orbit to tell this from other fields.
+    """
+
+    def down(table: pd.DataFrame) -> Array:
+        latitude, longitude, radius = table[["latitude", "longitude", "radius"]].to_numpy().T
+        return synthesize(main_field, latitude, longitude, radius, table["time"].to_numpy())[2]
+
+    used = ((records["latitude"].abs() < _LATITUDE) & records["down"].notna()).to_numpy()
+    if used.sum() < 4:
+        raise InputError(f"Too few records within {_LATITUDE:g} degrees. Give a whole orbit.")
+    rate = down(shift_positions(records, 0.5)) - down(shift_positions(records, -0.5))
+    residual = records["down"].to_numpy() - down(records)
+    return float(np.polyfit(rate[used], residual[used], 1)[0])
