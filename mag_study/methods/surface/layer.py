@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mag_study.directions import Array
-from mag_study.methods.surface.sums import Window, sum_above, surface_sum
+from mag_study.methods.surface.sums import sum_above, surface_sum
 from mag_study.methods.surface.terrain import Terrain
 
-TOLERANCE = 1e-4  # rms misfit to the data, as a part of their rms
+_TOLERANCE = 2e-4  # rms misfit to the data, as a part of their rms
 _RESTART, _CYCLES = 40, 5
 _CLOSE = 1.25  # cells above level ground within which a sum sees the single dipoles
 _RUNGS = (1.0, 1.5, 2.25)  # multiples of that height, between which close points interpolate
-_BAND = 5.0  # the greatest ratio of clearances that share one sum
+_BAND = 12.0  # the greatest ratio of clearances that share one sum
 
 Report = Callable[[float], object]  # is told what part of the work is done
 
@@ -82,8 +82,8 @@ def own_cell_weight(rows: int, columns: int) -> float:
     return 1 + (1 - 4 * on_coarse_grid) * math.exp(-(((rows**2 + columns**2) / 8) ** 2))
 
 
-def solve_layer(total: Array, terrain: Terrain, survey: Window, report: Report = float) -> Layer:
-    """Return the layer and base level that give ``total``, measured in the ``survey`` window.
+def solve_layer(total: Array, terrain: Terrain, report: Report = float) -> Layer:
+    """Return the layer and base level that give ``total`` on the terrain.
 
     The paper's iteration diverges on steep slopes, so this uses GMRES (Saad and Schultz 1986).
     """
@@ -97,7 +97,7 @@ def solve_layer(total: Array, terrain: Terrain, survey: Window, report: Report =
 
     def split(unknown: Array) -> tuple[Array, float]:
         density = unknown.reshape(total.shape) / own
-        level = _far_level(density[survey])
+        level = _far_level(density[terrain.survey])
         return density - level, 2 * np.pi * level
 
     def field(unknown: Array) -> Array:
@@ -107,10 +107,10 @@ def solve_layer(total: Array, terrain: Terrain, survey: Window, report: Report =
     unknown, failed = gmres(
         LinearOperator((total.size, total.size), field, dtype=float),
         data,
-        rtol=TOLERANCE,
+        rtol=_TOLERANCE,
         restart=_RESTART,
         maxiter=_CYCLES,
-        callback=lambda misfit: report(math.log(max(misfit, TOLERANCE), TOLERANCE)),
+        callback=lambda misfit: report(math.log(max(misfit, _TOLERANCE), _TOLERANCE)),
         callback_type="pr_norm",
     )
     if failed:

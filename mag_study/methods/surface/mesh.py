@@ -6,6 +6,7 @@ import numpy as np
 
 from mag_study.directions import Array
 from mag_study.errors import MethodWarning
+from mag_study.methods.surface.terrain import Terrain
 
 # Edge values held over this part of the survey's width, on each side, have about the same
 # effect on its middle as values that fall for ever with the cube of distance.
@@ -19,16 +20,13 @@ class Mesh:
 
     def __init__(self, height: Array, spacing: tuple[float, float]) -> None:
         self._factors = _refinement(height, spacing)
-        self.spacing = spacing[0] / self._factors[0], spacing[1] / self._factors[1]
         sizes = [(n - 1) * f + 1 for n, f in zip(height.shape, self._factors, strict=True)]
-        self._margins = [(round(_MARGIN * size),) * 2 for size in sizes]
-        self.survey = tuple(
-            slice(margin, margin + size)
-            for size, (margin, _) in zip(sizes, self._margins, strict=True)
-        )
+        self._margin = [round(_MARGIN * size) for size in sizes]
+        steps = spacing[0] / self._factors[0], spacing[1] / self._factors[1]
+        self.terrain = Terrain(self.spread(height), steps, self._margin)
         self.nodes = tuple(
             slice(part.start, part.stop, factor)
-            for part, factor in zip(self.survey, self._factors, strict=True)
+            for part, factor in zip(self.terrain.survey, self._factors, strict=True)
         )
 
     def spread(self, values: Array) -> Array:
@@ -40,7 +38,7 @@ class Mesh:
                 size = values.shape[axis]
                 between = np.arange((size - 1) * factor + 1) / factor
                 values = CubicSpline(np.arange(size), values, axis)(between)
-        return np.pad(np.ascontiguousarray(values), self._margins, "edge")
+        return np.pad(np.ascontiguousarray(values), [(n, n) for n in self._margin], "edge")
 
 
 def _refinement(height: Array, spacing: tuple[float, float]) -> list[int]:

@@ -11,14 +11,14 @@ from mag_study.directions import Array
 from mag_study.errors import InputError, MethodWarning
 from mag_study.grids import Grid, check_grid
 from mag_study.grids.units import metres_per
+from mag_study.methods.edges import regional_trend
 from mag_study.methods.surface.layer import NotConverged, solve_layer
 from mag_study.methods.surface.mesh import Mesh
 from mag_study.methods.surface.sines import TooRough
-from mag_study.methods.surface.terrain import Terrain
 
 _FEWEST = 5  # nodes along each axis
 _LARGE = 250_000  # nodes from which the progress bar shows
-_STEEP = 60.0  # degrees
+_STEEP, _CLIFF = 60.0, 70.0  # degrees: doubtful on 1 % of the nodes, and on any
 _REMEDY = (
     "Check that coordinates and heights are both in metres (label kilometres with "
     'attrs["units"] = "km"); else blank or smooth the heights there.'
@@ -36,7 +36,8 @@ def reduce_to_surface(
 
     The data are explained by a layer of vertical dipoles on the surface itself (Nakatsuka
     1981, eq. 14), whose field is then summed at the target (eq. 12). The directions of the
-    main field and of the magnetization are not needed. A base level passes through unchanged.
+    main field and of the magnetization are not needed. A base level, or a regional plane that
+    dominates the map's edges, passes through unchanged.
 
     Parameters
     ----------
@@ -89,11 +90,12 @@ def reduce_to_surface(
         replace(grid, values=np.where(gaps, np.nan, part), gaps=gaps).filled()
         for part in (grid.values, surface)
     )
+    trend = regional_trend(values)  # a plane is the same at every height
+    plane = 0.0 if trend is None else trend
     mesh = Mesh(surface, grid.spacing)
-    terrain = Terrain(mesh.spread(surface), mesh.spacing)
-    slope = np.degrees(np.arccos(terrain.normal[mesh.nodes]))
+    slope = _slope(surface, grid.spacing)
     steepest = f"{slope.max():.0f} degrees at {_place(slope, grid)}"
-    above = np.full(terrain.height.shape, np.nan)
+    above = np.full(mesh.terrain.height.shape, np.nan)
     above[mesh.nodes] = clearance
     with tqdm(
         total=1.0,
@@ -106,7 +108,7 @@ def reduce_to_surface(
             bar.update(max(done - bar.n, 0))
 
         try:
-            layer = solve_layer(mesh.spread(values), terrain, mesh.survey, lambda x: advance(x / 2))
+            layer = solve_layer(mesh.spread(values - plane), mesh.terrain, lambda x: advance(x / 2))
             field = layer.field(above, lambda x: advance(0.5 + 0.4 * x))[mesh.nodes]
         except TooRough:
             raise InputError(
@@ -122,7 +124,7 @@ def reduce_to_surface(
     _warn_of_doubts(slope, steepest, clearance, grid)
     level = {"height": float(wanted[0, 0])} if np.ndim(target) == 0 else {}
     return grid.restore(
-        field, "total", units="nT", long_name="Total-field anomaly at the target", **level
+        field + plane, "total", units="nT", long_name="Total-field anomaly at the target", **level
     )
 
 
@@ -169,11 +171,20 @@ def _clearance(surface: Array, target: Array, grid: Grid) -> Array:
     return np.maximum(clearance, 0)
 
 
+def _slope(surface: Array, spacing: tuple[float, float]) -> Array:
+    """Return the slope from each node to the next, in degrees."""
+    north = np.diff(surface, axis=0, append=surface[-1:]) / spacing[0]
+    east = np.diff(surface, axis=1, append=surface[:, -1:]) / spacing[1]
+    return np.degrees(np.arctan(np.hypot(north, east)))
+
+
 def _warn_of_doubts(slope: Array, steepest: str, clearance: Array, grid: Grid) -> None:
-    if (part := np.mean(slope > _STEEP)) > 0.01:
+    steep = slope > _STEEP
+    if steep.mean() > 0.01 or slope.max() > _CLIFF:
         warnings.warn(
-            f"{part:.0%} of the surface is steeper than {_STEEP:.0f} degrees, up to {steepest}, "
-            f"so the result may err by a few per cent. {_REMEDY}",
+            f"The surface is steeper than {_STEEP:.0f} degrees at {steep.sum():,} of "
+            f"{steep.size:,} nodes, and reaches {steepest}. The grid does not sample such faces "
+            f"well, so the result near them may err by a tenth or more. {_REMEDY}",
             MethodWarning,
             stacklevel=3,
         )

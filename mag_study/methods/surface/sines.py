@@ -4,7 +4,7 @@ import numpy as np
 
 from mag_study.directions import Array
 
-_TOLERANCE = 5e-4  # of the fit, as a part of 1 / range**2
+_TOLERANCE = 1e-3  # of the fit, as a part of 1 / range**2
 _MOST_SINES = 100
 
 

@@ -26,9 +26,9 @@ _RING_RATIO = 1.03  # between the distances at which the kernel is fitted
 _THREADED = 100_000  # nodes from which a second core repays its start
 
 
-Window = tuple[slice, ...]
+_Window = tuple[slice, ...]
 Weight = Callable[[int, int], float]
-_NearTerm = tuple[Window, Window, NDArray]
+_NearTerm = tuple[_Window, _Window, NDArray]
 _FarTerm = tuple[NDArray, NDArray, NDArray]
 
 
@@ -74,7 +74,7 @@ def _workers(grid: Array) -> int:
     return -1 if grid.size >= _THREADED else 1
 
 
-def overlap(shape: tuple[int, ...], offset: tuple[int, int]) -> tuple[Window, Window]:
+def _overlap(shape: tuple[int, ...], offset: tuple[int, int]) -> tuple[_Window, _Window]:
     """Return the nodes that have a neighbour at this offset, and those neighbours."""
     here, there = (
         tuple(
@@ -93,7 +93,7 @@ def _near_terms(terrain: Terrain, clearance: Array | None, weight: Weight) -> It
     north, east = terrain.spacing
     for i, j in product(range(-int(_NEAR), int(_NEAR) + 1), repeat=2):
         if math.hypot(i, j) <= _NEAR and (i or j or clearance is not None):
-            here, there = overlap(height.shape, (i, j))
+            here, there = _overlap(height.shape, (i, j))
             factor = kernel(math.hypot(i * north, j * east), points[here] - height[there])
             factor *= weight(i, j) * north * east
             yield here, there, factor
@@ -104,7 +104,8 @@ def _far_terms(terrain: Terrain, clearance: Array | None) -> Iterator[_FarTerm]:
     height = terrain.height - terrain.height.mean()
     lift = np.zeros(1) if clearance is None else clearance
     points, low, high = height + lift, np.nanmin(lift), np.nanmax(lift)
-    half = [fft.next_fast_len(max(size, 2 * int(_NEAR))) for size in height.shape]
+    # Only the survey's points need every offset. The margin's may see the far margin wrap round.
+    half = [fft.next_fast_len(max(part.stop, 2 * int(_NEAR))) for part in terrain.survey]
     i, j = np.ogrid[: half[0] + 1, : half[1] + 1]
     far = i**2 + j**2 > _NEAR**2
     # The fit is made on rings of like slant range, and interpolated between them.

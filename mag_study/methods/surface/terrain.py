@@ -1,5 +1,6 @@
 """The shape of an observation surface: its slopes, and how far it can rise over a distance."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,19 @@ _DERIVATIVE = np.array([3, -32, 168, -672, 0, 672, -168, 32, -3]) / 840
 
 
 class Terrain:
-    """Heights, positive up, on a grid whose (north, east) ``spacing`` has the same unit."""
+    """Heights, positive up, on a grid whose (north, east) ``spacing`` has the same unit.
 
-    def __init__(self, height: Array, spacing: tuple[float, float]) -> None:
+    The ``survey`` lies inside a ``margin`` of so many rows and columns on every side.
+    """
+
+    def __init__(
+        self, height: Array, spacing: tuple[float, float], margin: Sequence[int] = (0, 0)
+    ) -> None:
         self.height = height
         self.spacing = spacing
+        self.survey = tuple(
+            slice(width, size - width) for width, size in zip(margin, height.shape, strict=True)
+        )
 
     @cached_property
     def normal(self) -> Array:
