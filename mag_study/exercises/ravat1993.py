@@ -24,7 +24,7 @@ def mystery_passes(seed: int) -> pd.DataFrame:
     """
     random = np.random.default_rng([seed, 1993])
     places = np.r_[0, random.uniform(800, 3000, 8) * np.tile([-1, 1], 4)]
-    sizes = np.r_[-random.uniform(5, 8), random.normal(0, 2, 8)]
+    sizes = np.r_[-random.uniform(10, 13), random.normal(0, 2, 8)]
     crust = np.exp(-(((_DISTANCE[:, None] - places) / 300) ** 2)) @ sizes
     passes = {}
     for side, current, ring in (("dawn", 0.0, 12), ("dusk", _current(seed), 24)):

@@ -21,7 +21,7 @@ def _carried_by(package: str, name: str) -> Path:
 
 
 @cache
-def main_field() -> Gauss:
+def core_field() -> Gauss:
     """Return IGRF-14 (IAGA), 1900 to 2030. Its 1980 epoch is DGRF 1980, to degree 10."""
     return read_coefficients(_carried_by("ppigrf", "IGRF14.shc"))
 

@@ -117,7 +117,7 @@ def simulate(
     time, seconds = time[kept], seconds[kept]
     place = np.array(ORBIT.positions(time))
 
-    core, crust = field_models.main_field().band(1, 10), field_models.crustal_field()
+    core, crust = field_models.core_field().band(1, 10), field_models.crustal_field()
     model = instrument.with_model_error(core, _MODEL_ERROR, generator(seed, "model"))
     error = Gauss((core.g - model.g)[0], (core.h - model.h)[0])
     weather, static = Weather(indices(seed), seed), core.at("1980-01-01")

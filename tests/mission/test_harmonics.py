@@ -7,7 +7,7 @@ import pytest
 
 from mag_study.errors import InputError
 from mag_study.gauss import Gauss
-from mag_study.io.field_models import main_field
+from mag_study.io.field_models import core_field
 from mag_study.methods.satellite import coordinates
 from mag_study.methods.satellite.harmonics import synthesize, synthesize_grid
 
@@ -45,7 +45,7 @@ def test_secular_variation_agrees_with_ppigrf_on_both_sides_of_an_epoch():
     latitude, longitude, radius = random_places(3)
     field = np.array(ppigrf.igrf_gc(radius, 90 - latitude, longitude, dates))
     up, south, east = np.diagonal(field, axis1=1, axis2=2)
-    ours = synthesize(main_field(), latitude, longitude, radius, dates)
+    ours = synthesize(core_field(), latitude, longitude, radius, dates)
     np.testing.assert_allclose(ours, [-south, east, -up], atol=0.2)
 
 
@@ -83,11 +83,11 @@ def test_a_blank_position_spoils_only_its_own_point():
 )
 def test_bad_places_and_times_are_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
-        synthesize(main_field(), *arguments)
+        synthesize(core_field(), *arguments)
 
 
 def test_dip_latitude_of_a_tilted_dipole_is_its_dipole_latitude():
-    dipole, (latitude, longitude, radius) = main_field().at("1980").band(1, 1), random_places(50)
+    dipole, (latitude, longitude, radius) = core_field().at("1980").band(1, 1), random_places(50)
     np.testing.assert_allclose(
         coordinates.dip_latitude(synthesize(dipole, latitude, longitude, radius)),
         coordinates.dipole_coordinates(dipole, latitude, longitude)[0],
@@ -95,14 +95,14 @@ def test_dip_latitude_of_a_tilted_dipole_is_its_dipole_latitude():
 
 
 def test_the_geomagnetic_pole_of_1980():
-    pole = coordinates.to_spherical(coordinates.dipole_axes(main_field().at("1980"))[2])
+    pole = coordinates.to_spherical(coordinates.dipole_axes(core_field().at("1980"))[2])
     np.testing.assert_allclose(pole, [78.8, -70.8], atol=0.05)
 
 
 def test_magnetic_local_time_agrees_with_chaosmagpy():
     from chaosmagpy.coordinate_utils import transform_points
 
-    model, (latitude, longitude, _) = main_field().at("1980"), random_places(30)
+    model, (latitude, longitude, _) = core_field().at("1980"), random_places(30)
     days = np.linspace(-7365, -7180, 30)
     time = np.datetime64("2000-01-01") + (86400 * days).astype("timedelta64[s]")
     dipole = [model.g[1, 0], model.g[1, 1], model.h[1, 1]]

@@ -6,7 +6,7 @@ import pytest
 
 from mag_study.errors import InputError
 from mag_study.io.datasets import DataUnavailable, fetch
-from mag_study.io.field_models import main_field
+from mag_study.io.field_models import core_field
 from mag_study.io.tracks import read_tracks
 from mag_study.methods.satellite.coordinates import dip_latitude, local_time, to_cartesian
 from mag_study.methods.satellite.harmonics import synthesize
@@ -134,8 +134,8 @@ def test_a_clock_error_is_found_and_mended(days, late):
 
 def test_the_real_records_are_out_of_step_only_at_first():
     day = real("day")
-    assert timing_offset(real("orbit"), main_field()) == pytest.approx(1.5, abs=0.05)
-    assert abs(timing_offset(day[day.time.dt.hour.between(3, 9)], main_field())) < 0.1
+    assert timing_offset(real("orbit"), core_field()) == pytest.approx(1.5, abs=0.05)
+    assert abs(timing_offset(day[day.time.dt.hour.between(3, 9)], core_field())) < 0.1
 
 
 @pytest.mark.parametrize(

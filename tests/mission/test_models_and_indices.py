@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mag_study.errors import InputError, MethodWarning
-from mag_study.io.field_models import coastline, crustal_field, main_field, read_coefficients
+from mag_study.io.field_models import coastline, core_field, crustal_field, read_coefficients
 from mag_study.io.indices import read_indices
 from mag_study.methods.satellite.harmonics import synthesize
 
@@ -19,7 +19,7 @@ def saved(tmp_path):
 
 
 def test_the_packaged_models():
-    core, crust = main_field().at("1980-01-01"), crustal_field()
+    core, crust = core_field().at("1980-01-01"), crustal_field()
     assert (core.g[1, 0], core.g[1, 1], core.h[1, 1]) == (-29992, -1956, 5604)
     assert crust.degree == 90 and not crust.g[:16].any() and crust.g[16].any()
     assert synthesize(crust, 51, 37, 6771.2)[2] > 15  # Kursk
