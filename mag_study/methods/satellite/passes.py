@@ -1,0 +1,155 @@
+"""Step 1: the records are cut into passes.
+
+A set of passes is a Dataset over ``track`` (one for each pass) and ``node`` (equal steps of the
+angle round the orbit, in the order flown). Each node holds the mean time, place (with ``dip`` and
+``magnetic``, the dip and dipole latitudes) and residuals of the records that fall in it, or NaN.
+Each pass has ``dusk``, true on the evening side of the Earth, and ``leg``, the orbit angle of its
+middle. The attribute ``spacing`` is in km on the ground.
+"""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mag_study.directions import Array
+from mag_study.errors import InputError
+from mag_study.gauss import EARTH_RADIUS
+from mag_study.methods.satellite.coordinates import local_time, to_cartesian, to_spherical
+from mag_study.methods.satellite.residuals import COMPONENTS, VECTOR
+
+COVERAGE = 0.7  # the least share of its nodes that a pass must fill
+_GM = 398600.44  # km^3/s^2
+_WIDEST_STEP = 3.0  # degrees round the orbit
+
+
+def check_records(records: pd.DataFrame) -> pd.DataFrame:
+    """Return the records that have a time and a place, in order and without repeats."""
+    needed = ["time", "latitude", "longitude", "radius", *VECTOR]
+    if missing := [name for name in needed if name not in records]:
+        raise InputError(f"The records lack {', '.join(missing)}. They need {', '.join(needed)}.")
+    table = records[needed + ["scalar"] * ("scalar" in records)]
+    table = table.assign(time=utc(table["time"], "records")).replace([np.inf, -np.inf], np.nan)
+    table = table.dropna(subset=needed[:4]).sort_values("time", kind="stable")
+    table = table[table["time"].diff() != pd.Timedelta(0)]
+    if len(table) < 100:
+        raise InputError(f"Only {len(table)} records have a time and a place. Give whole orbits.")
+    return table.reset_index(drop=True)
+
+
+def utc(times: pd.Series | pd.Index, owner: str) -> np.ndarray:
+    """Return times as UTC datetime64. Times without a zone are taken to be UTC."""
+    if not pd.api.types.is_datetime64_any_dtype(times):
+        raise InputError(f"The times of the {owner} are not dates. Use pandas.to_datetime on them.")
+    index = pd.DatetimeIndex(times)
+    return (index.tz_convert(None) if index.tz else index).to_numpy("datetime64[us]")
+
+
+def follow_orbit(records: pd.DataFrame) -> pd.DataFrame:
+    """Add the orbit ``angle``, and the local ``hour`` at which the orbit crosses northwards.
+
+    The angle is zero at a northward crossing of the equator, and grows by 360 degrees an orbit.
+    Both come from the plane of the orbit, so that no gap, pole or date line can hide a crossing.
+    """
+    time = records["time"].to_numpy()
+    seconds = (time - time[0]) / np.timedelta64(1, "s")
+    rate = np.degrees(np.sqrt(_GM / records["radius"].mean() ** 3))
+    step = rate * np.median(np.diff(seconds))
+    if step > _WIDEST_STEP:
+        raise InputError(
+            f"The records are {np.radians(step) * EARTH_RADIUS:.0f} km apart, too far for crustal "
+            "anomalies. Give a sample at least every 300 km, and the radius in km."
+        )
+    here = to_cartesian(records["latitude"], 15 * local_time(time, records["longitude"]))
+    own, stride = np.arange(len(time)), int(np.ceil(_WIDEST_STEP / step))
+    before, after = np.maximum(own - stride, 0), np.minimum(own + stride, own[-1])
+    before, after = (
+        np.where(abs(seconds[k] - seconds) * rate < 60, k, own) for k in (before, after)
+    )
+    normal = np.cross(here[:, before], here[:, after], axis=0)
+    known = before < after
+    node = np.array([-normal[1], normal[0], 0 * normal[2]])
+    ahead = here[2] * np.linalg.norm(normal, axis=0)  # sin(angle), on the same scale as its cosine
+    angle = np.degrees(np.arctan2(ahead, (here * node).sum(axis=0)))[known]
+    turns = np.round((rate * np.diff(seconds[known]) - np.diff(angle)) / 360)
+    hour = to_spherical(node[:, known])[1] / 15 % 24
+    return records[known].assign(angle=angle + 360 * np.r_[0, np.cumsum(turns)], hour=hour)
+
+
+def node_step(records: pd.DataFrame) -> float:
+    """Return the orbit angle between nodes: one degree, or more if the records are sparser."""
+    return float(max(1, np.ceil(1.05 * np.median(np.diff(records["angle"])))))
+
+
+def cut_passes(residuals: pd.DataFrame, middles: Array, reach: float, step: float) -> xr.Dataset:
+    """Return the passes that run ``reach`` degrees each way from the orbit angles ``middles``.
+
+    Columns such as ``jumps_down`` hold summed attitude jumps. They are taken off without changing
+    the mean of a pass, since nothing tells which side of a jump is the right one.
+    """
+    half = int(reach / step)
+    wanted = np.round(middles / step).astype(int)[:, None] + np.arange(-half, half)
+    node = np.floor(residuals["angle"].to_numpy() / step).astype(int)
+    first, size = node.min(), np.ptp(node) + 2  # the last slot stays empty
+    slot = np.where((wanted >= first) & (wanted <= node.max()), wanted - first, size - 1)
+    whole = (np.bincount(node - first, minlength=size)[slot] > 0).mean(axis=1) >= COVERAGE
+    slot, middles = slot[whole], middles[whole]
+
+    def mean(column: pd.Series | Array) -> Array:
+        values = np.asarray(column, dtype=float)
+        known = np.isfinite(values)
+        count = np.bincount(node - first, known, size)
+        total = np.bincount(node - first, np.where(known, values, 0), size)
+        return (total / np.where(count > 0, count, np.nan))[slot]
+
+    position = to_cartesian(residuals["latitude"], residuals["longitude"])
+    latitude, longitude = to_spherical(np.array([mean(axis) for axis in position]))
+    start = residuals["time"].to_numpy()[0]
+    elapsed = mean((residuals["time"] - start) / pd.Timedelta(seconds=1))
+    fields = {"latitude": latitude, "longitude": longitude}
+    fields |= {name: mean(residuals[name]) for name in ("radius", "dip", "magnetic", *COMPONENTS)}
+    for name in VECTOR:
+        if f"jumps_{name}" in residuals:
+            jumps = mean(residuals[f"jumps_{name}"])
+            fields[name] -= jumps - np.nanmean(jumps, axis=1, keepdims=True)
+    fields["time"] = start + elapsed.round().astype("timedelta64[s]")
+    evening = np.nanmean(mean(residuals["hour"] >= 12), axis=1) > 0.5
+    southward = (middles - 1) % 360 // 90 % 3 != 0  # just before the middle
+    return xr.Dataset(
+        {name: (("track", "node"), values) for name, values in fields.items()}
+        | {"dusk": ("track", evening != southward), "leg": ("track", middles % 360)},
+        attrs={"spacing": np.radians(step) * EARTH_RADIUS},
+    )
+
+
+def halve(passes: xr.Dataset) -> xr.Dataset:
+    """Split polar passes where they come nearest the pole, into a dawn and a dusk pass."""
+    half = passes.sizes["node"] // 2
+    towards, away = passes.isel(node=slice(half)), passes.isel(node=slice(half, None))
+    halves = [
+        towards.assign(leg=passes["leg"] - 20),
+        away.assign(leg=passes["leg"] + 20, dusk=~passes["dusk"]),
+    ]
+    return xr.concat(halves, "track")
+
+
+def trim(passes: xr.Dataset, lowest: float, highest: float) -> xr.Dataset:
+    """Blank the residuals outside a range of absolute dipole latitude, and drop empty passes."""
+    inside = (abs(passes["magnetic"]) >= lowest) & (abs(passes["magnetic"]) <= highest)
+    passes = passes.assign(
+        {name: passes[name].where(inside) for name in COMPONENTS if name in passes}
+    )
+    return passes.isel(track=inside.values.any(axis=1))
+
+
+def at_middle(passes: xr.Dataset, name: str) -> np.ndarray:
+    """Return a variable at the filled node that is nearest the middle of each pass."""
+    distance = np.abs(np.arange(passes.sizes["node"]) - passes.sizes["node"] / 2 + 0.25)
+    nearest = np.where(passes["latitude"].notnull(), distance, np.inf).argmin(axis=1)
+    return passes[name].values[np.arange(nearest.size), nearest]
+
+
+def best_scale(guide: Array, values: Array) -> Array:
+    """Return for each pass (row) the factor that fits a guide to the values by least squares."""
+    both = np.isfinite(guide + values)
+    power = np.sum(guide**2, axis=-1, where=both, keepdims=True)
+    return np.sum(guide * values, axis=-1, where=both, keepdims=True) / np.maximum(power, 1e-12)

@@ -1,0 +1,94 @@
+"""Step 2: the main field, spikes and attitude jumps are taken from the records."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mag_study.directions import Array
+from mag_study.gauss import Gauss
+from mag_study.methods.satellite.coordinates import dip_latitude
+from mag_study.methods.satellite.harmonics import synthesize
+from mag_study.methods.satellite.kaiser import bridge
+
+VECTOR = ("north", "east", "down")
+COMPONENTS = (*VECTOR, "scalar")
+THRESHOLD = 5.0  # standard deviations of the noise, for a spike or a jump
+JUMP_REACH = 10  # samples on each side of a jump
+_LEAST_NOISE = 1.0  # nT: without a floor, the crust itself would stand out of very clean records
+
+
+def remove_main_field(records: pd.DataFrame, main_field: Gauss) -> pd.DataFrame:
+    """Return the records with residuals for fields, and with ``dip``, the dip latitude.
+
+    The vector residual is B - M and the scalar one |B| - |M| (Ravat 1993, eqs. 2 and 3). Where
+    there is no ``scalar`` reading, the length of the vector stands in.
+    """
+    latitude, longitude, radius = records[["latitude", "longitude", "radius"]].to_numpy(float).T
+    main = synthesize(main_field, latitude, longitude, radius, records["time"].to_numpy())
+    measured = records[list(VECTOR)].to_numpy(float).T
+    strength = np.linalg.norm(measured, axis=0)
+    if "scalar" in records:
+        strength = np.where(records["scalar"].notna(), records["scalar"], strength)
+    return records.assign(
+        **dict(zip(VECTOR, measured - main, strict=True)),
+        scalar=strength - np.linalg.norm(main, axis=0),
+        dip=dip_latitude(main),
+    )
+
+
+def despike(values: ArrayLike) -> Array:
+    """Return a profile with NaN wherever it leaves the median of five samples by far.
+
+    >>> despike([0, 1, 0, 90, 1, 0, 1])
+    array([ 0.,  1.,  0., nan,  1.,  0.,  1.])
+    """
+    from scipy.ndimage import median_filter
+
+    profile = np.asarray(values, dtype=float)
+    filled = bridge(profile)
+    departure = filled - median_filter(filled, 5, mode="mirror")
+    return np.where(np.abs(departure) > THRESHOLD * _noise(profile), np.nan, profile)
+
+
+def find_jumps(values: ArrayLike, scalar: ArrayLike, seconds: ArrayLike | None = None) -> Array:
+    """Return the size of the attitude jump just before each sample, or zero.
+
+    A cubic and a step are fitted about each interval. The step is a jump if it stands out of the
+    noise, if the two fit the samples, and if the scalar residual has no such step: a turn of the
+    sensor cannot change the field's strength. ``seconds`` lets it keep clear of gaps in time.
+    ``values - np.cumsum(jumps)`` is the corrected profile.
+    """
+    from scipy.ndimage import maximum_filter1d
+
+    profile = np.asarray(values, dtype=float)
+    jumps, width = np.zeros(profile.size), 2 * JUMP_REACH
+    if profile.size < width:
+        return jumps
+    offset = np.arange(width) - JUMP_REACH + 0.5
+    design = np.column_stack([offset > 0, np.vander(offset / JUMP_REACH, 4)])
+    solver, filled, noise = np.linalg.pinv(design), bridge(profile), _noise(profile)
+    step = np.correlate(filled, solver[0])
+    size = np.abs(step)
+    (found,) = np.nonzero(
+        (size > THRESHOLD * noise * np.linalg.norm(solver[0]))
+        & (size == maximum_filter1d(size, width - 1))
+    )
+    window = found[:, None] + np.arange(width)
+    misfit = (filled[window] - filled[window] @ (design @ solver).T).std(axis=1)
+    in_scalar = bridge(np.asarray(scalar, dtype=float))[window] @ solver[0]
+    real = (misfit < np.maximum(1.5 * noise, 0.05 * size[found])) & (
+        np.abs(in_scalar) < size[found] / 2
+    )
+    if seconds is not None:
+        interval = np.diff(np.asarray(seconds, dtype=float)[window], axis=1)
+        real &= interval.max(axis=1) < 2.5 * np.median(interval, axis=1)
+    jumps[found[real] + JUMP_REACH] = step[found[real]]
+    return jumps
+
+
+def _noise(profile: Array) -> float:
+    """Return the standard deviation of white noise, from the median second difference."""
+    bends = np.abs(np.diff(profile, 2))
+    bends = bends[np.isfinite(bends)]
+    spread = float(np.median(bends)) / 0.6745 / np.sqrt(6) if bends.size else 0.0
+    return max(spread, _LEAST_NOISE)
