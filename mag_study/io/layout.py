@@ -144,6 +144,8 @@ def _labels(line: str, layout: Layout) -> list[str]:
     if not width <= len(cells) <= MAX_COLUMNS:
         ways = _LABEL_AND_UNIT.findall(line), re.split(r"\s\s+|\t", line.strip()), line.split(",")
         cells = next((way for way in ways if len(way) == width), [])
+        if layout.separator and not any(map(role_of, cells)):
+            return []  # a title that happens to have as many words as there are columns
     return [" ".join(cell.strip(' \t"').split()) for cell in cells]
 
 

@@ -132,7 +132,7 @@ def _numbers(column: pd.Series, role: str, crs_unit: float, name: str) -> pd.Ser
     if column.dtype.kind != "f":
         example = next(iter(column.dropna()), "")
         raise InputError(
-            f"The column {column.name!r} of {name} holds text such as {example!r}, not plain "
+            f"The column {column.name} of {name} holds text such as {example!r}, not plain "
             f'numbers. Convert it, or choose another with columns={{"{role}": ...}}.'
         )
     column = column.where(column.abs() < HUGE)
@@ -176,7 +176,8 @@ def _find_roles(frame: pd.DataFrame, given: Mapping, name: str) -> dict[str, Has
         )
     if "total" not in found:
         free = [x for x in labels if x not in found.values() and frame[x].dtype.kind == "f"]
-        free = [x for x in free if frame[x].notna().any() and x != "(column 0)"]
+        free = [x for x in free if x != "(column 0)"]  # pandas's unnamed row numbers
+        free = [x for x in free if frame[x].notna().any()] or free
         if not free and "height" in found and "height" not in given:
             free = [found.pop("height")] if split_label(str(found["height"]))[0] == "z" else []
         if len(free) != 1:

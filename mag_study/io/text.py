@@ -4,14 +4,13 @@ import io
 import re
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mag_study.errors import InputError, MethodWarning
-from mag_study.io.files import PathLike, ends_inside_number, read_text
+from mag_study.io.files import ends_inside_number
 from mag_study.io.layout import (
     COMMENT_MARKS,
     Layout,
@@ -35,19 +34,6 @@ class Table(NamedTuple):
     frame: pd.DataFrame  # without a header, the columns are 0, 1, 2...
     skipped: list[int]  # lines that do not fit the columns
     unreadable: dict  # for each column of numbers, the lines that hold something else
-
-
-def read_table(path: PathLike, *, decimal: str | None = None) -> pd.DataFrame:
-    """Return a text table, indexed by line number, and warn of the lines that were skipped.
-
-    Columns of numbers are floats, with NaN for a missing cell. A line with the wrong count of
-    cells, or with text in such a column, is skipped, and listed in ``attrs["skipped"]``.
-    """
-    table = parse_table(read_text(path), Path(path).name, decimal)
-    unreadable = {line for lines in table.unreadable.values() for line in lines}
-    frame = table.frame.drop(index=list(unreadable))
-    frame.attrs["skipped"] = report_skipped(Path(path).name, [*table.skipped, *unreadable])
-    return frame
 
 
 def report_skipped(name: str, lines: Iterable[int]) -> tuple[int, ...]:

@@ -143,8 +143,14 @@ def _spacings(points: Array) -> tuple[float, float]:
     middle = points[np.argsort(np.hypot(*points.T), kind="stable")[:20_000]]
     corners = middle[Delaunay(middle, qhull_options="QJ").simplices]
     sides = np.sort(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1), axis=1)
-    sides = sides[sides[:, 0] > 0]
-    return float(np.quantile(sides[:, 1], 0.7)), float(np.median(sides[:, 0]))
+    short, middling = sides[sides[:, 0] > 0, :2].T
+    # The slivers along a jittery line are many but small, and the triangles across a hole are
+    # large but few. So leave out the largest, and weigh the rest by their size.
+    usual = middling <= np.quantile(middling, 0.99)
+    across = np.quantile(
+        middling[usual], 0.3, weights=(short * middling)[usual], method="inverted_cdf"
+    )
+    return float(f"{max(across, np.quantile(middling, 0.7)):.2g}"), float(np.median(short))
 
 
 def _round(length: float) -> float:

@@ -14,7 +14,7 @@ from mag_study.grids import check_grid
 from mag_study.io import datasets
 from mag_study.io.lines import read_lines
 from mag_study.io.read import read_grid
-from mag_study.io.text import read_table
+from mag_study.io.text import parse_table
 from mag_study.methods.gridding import grid_lines
 from mag_study.methods.prism import Prism, prism_field
 
@@ -90,6 +90,7 @@ def test_a_table_reads_the_same_however_it_is_saved(save, seed):
         'x,y,mag,note\n1500,2000.5,-3,"two\nlines, one cell"\n1600,2100,4',
         ",x,y,z\n0,1500,2000.5,-3\n1,1600,2100,4",
         "```\n1500 2000.5 -3\n1600 2100 4\n```",
+        "Survey, area 5\n1500,2000.5,-3\n1600,2100,4",
         "x,y,mag_uT\n1500,2000.5,-0.003\n1600,2100,0.004",
     ],
 )
@@ -132,13 +133,12 @@ def test_a_row_of_totals_and_a_cut_off_number_are_no_points(save):
         assert len(read_lines(save(f"line,x,y,mag\n{rows}Total,435,435,442.500\nL1,5,5,12"))) == 30
 
 
-def test_read_table_keeps_text_and_missing_cells(save):
-    with pytest.warns(MethodWarning, match="line 4"):
-        table = read_table(
-            save("time;Kp\n1980-01-01 03:00;1,3\n1980-01-01 06:00;\nsoon;high\n1980-01-02;2\n")
-        )
-    assert table.time[2] == "1980-01-01 03:00"
-    np.testing.assert_array_equal(table.Kp, [1.3, np.nan, 2])
+def test_a_table_keeps_text_and_tells_missing_from_unreadable():
+    text = "time;Kp\n1980-01-01 03:00;1,3\n1980-01-01 06:00;\nsoon;high\n1980-01-02;2\n"
+    table = parse_table(text, "indices")
+    assert table.frame.time[2] == "1980-01-01 03:00"
+    np.testing.assert_array_equal(table.frame.Kp, [1.3, np.nan, np.nan, 2])
+    assert table.unreadable["Kp"] == [4]
 
 
 def test_geosoft_xyz(save):
@@ -263,6 +263,15 @@ def test_gridding_ignores_row_order_repeats_and_a_base_level():
     expected = grid_lines(lines, spacing=80, max_distance=200).total
     result = grid_lines(other.assign(total=other.total + 5e4), spacing=80, max_distance=200).total
     np.testing.assert_allclose(result - 5e4, expected, atol=0.002 * float(abs(expected).max()))
+
+
+@pytest.mark.parametrize(("along", "jitter"), [(2, 1), (4, 8), (50, 0)])
+def test_the_line_spacing_is_found_however_dense_and_shaky_the_lines(along, jitter):
+    north, east = np.mgrid[0:2000:along, 0:1000:200].reshape(2, -1)
+    east = east + np.random.default_rng(0).normal(0, jitter, east.size)
+    grids = grid_lines(pd.DataFrame({"northing": north, "easting": east, "total": north}))
+    assert grids.attrs["max_distance"] == pytest.approx(200, rel=0.2)
+    assert grids.total.notnull().all()
 
 
 def test_two_blocks_far_apart_leave_a_blank_between():

@@ -9,7 +9,9 @@ from mag_study.view.upload import Save, Upload
 
 
 def send(upload, files):
-    upload.button.value = [{"name": k, "content": memoryview(v)} for k, v in files.items()]
+    about = {"type": "", "size": 0, "last_modified": 0}
+    value = [about | {"name": name, "content": memoryview(data)} for name, data in files.items()]
+    upload.button.set_state({"value": value})
 
 
 def test_an_upload_is_read_with_the_files_beside_it():

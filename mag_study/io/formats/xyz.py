@@ -11,7 +11,11 @@ from mag_study.io.formats.common import check_header, damaged
 from mag_study.io.lines import Columns, name_columns
 from mag_study.io.text import parse_table, report_skipped
 
-_FULLEST = 10  # nodes for each row at most; a sparser table is scattered points
+_SPARSEST = 10  # nodes for each row at most; a sparser table is scattered points
+
+
+class ScatteredPoints(InputError):
+    """A table holds flight lines or other points, not the nodes of a grid."""
 
 
 def read_xyz(
@@ -23,20 +27,21 @@ def read_xyz(
     dims = ["northing", "easting"] if "northing" in frame else ["latitude", "longitude"]
     placed = frame[dims].notna().all(axis=1)
     skipped = [*table.skipped, *frame.index[~placed]]
-    if text.count("\n") + 1 in skipped:
-        raise damaged(name, "its last row is incomplete")
+    cut_off = text.count("\n") + 1 in skipped
     unreadable = {line for lines in table.unreadable.values() for line in lines}
     skipped += [line for line in unreadable if np.isnan(frame.total[line])]
     frame = frame[placed]
     for jitter in (0.0, 0.3):
         (rows, north), (cells, east) = (_nodes(frame[dim].to_numpy(), jitter) for dim in dims)
-        if 0 < north.size * east.size <= _FULLEST * len(frame):
+        if 0 < north.size * east.size <= _SPARSEST * len(frame):
             break
     else:
-        raise InputError(
+        raise ScatteredPoints(
             f"The points of {name} do not lie on a regular grid with north and east axes: they "
             "are scattered, or rotated. Use mag_study.grid_lines(mag_study.read_lines(path))."
         )
+    if cut_off:
+        raise damaged(name, "its last row is incomplete")
     check_header(north.size, east.size, name)
     for outer, inner, size in ((rows, cells, east.size), (cells, rows, north.size)):
         if not skipped and _stops_early(outer, inner, size):
@@ -73,7 +78,7 @@ def _nodes(positions: Array, jitter: float) -> tuple[NDArray[np.intp], Array]:
     if not apart.any():
         return nothing
     counts = np.rint(gaps / np.quantile(gaps[apart], 0.25, method="lower")) * apart
-    if counts.sum() > _FULLEST * positions.size:
+    if counts.sum() > _SPARSEST * positions.size:
         return nothing
     places = np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
     centres = pd.Series(distinct).groupby(places).median()
