@@ -55,6 +55,7 @@ parts:
           - file: limits/surface
           - file: limits/magnetization
           - file: limits/satellite
+          - file: limits/mission
       - file: speed
       - file: extending
       - file: glossary

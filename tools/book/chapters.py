@@ -1,24 +1,21 @@
 """Turn an executed notebook into a page of the book."""
 
-import ast
 import base64
 import json
 import re
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass
-from itertools import groupby, takewhile
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from mag_study import view
 from mag_study.notes import note_of
 from mag_study.study import copies, notebooks
 from mag_study.study.running import Result
 from tools.book import pictures
-
-PRESENTING = {*view.__all__, "print"}
+from tools.book.folding import CodeSplitter, fenced, folded
 
 
 def link_pages(text: str) -> str:
@@ -65,18 +62,19 @@ class _Page:
     stem: str
     to_root: str
     pictures_written: int = 0
+    code: CodeSplitter = field(default_factory=CodeSplitter)
 
     def blocks(self, notebook: NotebookNode) -> Iterator[str]:
         for solution, cells in groupby(notebook.cells, _is_solution):
             text = "\n\n".join(block for cell in cells for block in self._cell(cell))
-            yield _folded("Solution", text) if solution else text
+            yield folded("Solution", text) if solution else text
 
     def _cell(self, cell: NotebookNode) -> Iterator[str]:
         if cell.cell_type == "markdown":
             yield keep_units(cell.source)
             return
         tags = cell.metadata.get("tags", ())
-        yield from [_fenced(cell.source)] if tags else _code(cell.source)
+        yield from [fenced(cell.source)] if tags else self.code.split(cell.source)
         if "exercise" not in tags:
             yield from map(self._output, cell.outputs)
 
@@ -109,30 +107,3 @@ class _Page:
 
 def _is_solution(cell: NotebookNode) -> bool:
     return "solution" in cell.metadata.get("tags", ())
-
-
-def _code(source: str) -> Iterator[str]:
-    """Show a cell's computation. Fold the rest, whose captions and prose appear below it anyway."""
-    statements = ast.parse(source).body
-    if all(isinstance(statement, ast.Import | ast.ImportFrom) for statement in statements):
-        yield _folded("Imports", _fenced(source))
-        return
-    computing = list(takewhile(lambda statement: not _presents(statement), statements))
-    lines, end = source.splitlines(), computing[-1].end_lineno if computing else 0
-    if computing:
-        yield _fenced("\n".join(lines[:end]))
-    if rest := "\n".join(lines[end:]).strip():
-        yield _folded("Code that draws and reports", _fenced(rest))
-
-
-def _presents(statement: ast.stmt) -> bool:
-    calls = [node.func for node in ast.walk(statement) if isinstance(node, ast.Call)]
-    return any(isinstance(call, ast.Name) and call.id in PRESENTING for call in calls)
-
-
-def _fenced(code: str) -> str:
-    return f"````python\n{code}\n````"
-
-
-def _folded(summary: str, text: str) -> str:
-    return f"<details><summary>{summary}</summary>\n\n{text}\n\n</details>"
