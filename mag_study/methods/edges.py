@@ -60,10 +60,11 @@ def regional_trend(values: Array) -> Array | None:
     outer = values[outline]
     growth = outer - _INNER**2 * values[_rim(values.shape, _INNER)]
     growth -= growth.mean()
-    explained, variance = ((offsets @ growth) ** 2 / lengths).sum(), growth @ growth
-    if explained <= 0.6 * variance:
+    moments, slopes = offsets @ growth, offsets @ (outer - outer.mean()) / lengths
+    explained, variance = (moments**2 / lengths).sum(), growth @ growth
+    if explained <= 0.6 * variance or moments @ slopes <= 0:
         return None
-    slopes = offsets @ (outer - outer.mean()) / lengths * min((explained / variance - 0.6) / 0.2, 1)
+    slopes *= min((explained / variance - 0.6) / 0.2, 1)
     north, east = (slopes[axis] * (np.arange(values.shape[axis]) - centre[axis]) for axis in (0, 1))
     return north[:, None] + east
 

@@ -20,6 +20,7 @@ from mag_study.methods import edges
 Waves = NDArray[np.complex128]
 
 _PADDED = 5 / 3  # the padded map's least size, as a multiple of the map's own
+_TAILS = 0.9  # the share of a tail that is taken off, allowing for true field in the padding
 _BLOCK = 2**14  # wavenumbers in one call of a kernel, so that its arrays stay in the cache
 _THREADED = 2**17  # a smaller transform is quicker on one core
 
@@ -55,6 +56,9 @@ class Wavenumbers:
         ratio.real = vector[2]
         np.divide(vector[0] * self.north + vector[1] * self.east, self.radial, out=ratio.imag)
         return ratio
+
+
+Kernel = Callable[[Wavenumbers], NDArray]
 
 
 class Spectrum:
@@ -111,18 +115,48 @@ class Spectrum:
         edges.bridge(waves[:rows], self.east * step_north, rows, waves[rows:])
         return waves
 
-    def filtered(self, kernel: Callable[[Wavenumbers], NDArray], *, trend: float = 0.0) -> Array:
+    def filtered(self, kernel: Kernel, *, trend: float = 0.0, lost: Kernel | None = None) -> Array:
         """Return the map whose transform is this one times ``kernel``.
 
         No kernel fixes a base level. With padding, the result fades to zero far away and holds
-        ``trend`` times the regional plane; without, its mean is zero.
+        ``trend`` times the regional plane; without, its mean is zero. ``lost`` is the share of
+        each wave that the kernel gave up, for which a guess is then put in.
         """
-        product = np.empty_like(self.waves)
+        product = self._times(self.waves, kernel)
+        if lost is not None:
+            product -= self._times(self._tails(product), lost)
+        by_row = fft.ifft(product, axis=0, overwrite_x=True, workers=self._workers)
+        result = fft.irfft(by_row[: self.shape[0]], self.size[1], workers=self._workers)
+        result = result[:, : self.shape[1]]
+        result = result - (edges.base_level(result) if self._padding else 0.0)
+        if self.trend is not None:
+            result += trend * self.trend
+        return result
+
+    def _tails(self, waves: Waves) -> Waves:
+        """Return the transform of what lies far out in the padding, where all should be quiet.
+
+        Lost waves leave tails that run right across the padded map. Seen through a window on the
+        padding, and scaled up by the share of a crossing that it covers, they measure those waves.
+        """
+        north, east = (
+            np.append(np.zeros(inside), np.hanning(size - inside + 2)[1:-1])
+            for inside, size in zip(self.shape, self.size, strict=True)
+        )
+        window = 1 - np.outer(1 - north, 1 - east)
+        padded = fft.irfft2(waves, self.size, workers=self._workers)
+        padded -= np.average(padded, weights=window)
+        padded *= window * (2 * _TAILS / (north.mean() + east.mean()))
+        return fft.rfft2(padded, workers=self._workers)
+
+    def _times(self, waves: Waves, kernel: Kernel) -> Waves:
+        """Return the product of a transform and a kernel, with no mean."""
+        product = np.empty_like(waves)
         step = max(_BLOCK // self.east.size, 1)
         for start in range(0, self.north.size, step):
             block = slice(start, start + step)
             gain = kernel(Wavenumbers(self.north[block], self.east))
-            np.multiply(self.waves[block], gain, out=product[block])
+            np.multiply(waves[block], gain, out=product[block])
         if self.size[0] % 2 == 0:
             # The shortest north-south waves run both ways at once, so they take the mean of both
             # gains. The result is then the real part of a full complex inverse transform.
@@ -132,12 +166,6 @@ class Spectrum:
             mean = (gain[0] + gain[1]) / 2
             if self.size[1] % 2 == 0:
                 mean[-1] = gain[1, -1]
-            product[row] = self.waves[row] * mean
+            product[row] = waves[row] * mean
         product[0, 0] = 0
-        by_row = fft.ifft(product, axis=0, overwrite_x=True, workers=self._workers)
-        result = fft.irfft(by_row[: self.shape[0]], self.size[1], workers=self._workers)
-        result = result[:, : self.shape[1]]
-        result = result - (edges.base_level(result) if self._padding else 0.0)
-        if self.trend is not None:
-            result += trend * self.trend
-        return result
+        return product

@@ -30,7 +30,8 @@ class Deskew:
 
     It is the plain quotient if ``damping`` is false. With ``amplitude_inclination``, it keeps
     that quotient's phase and takes its amplitude from vectors at least so steep.
-    ``attrs`` records the filter and what it cost.
+    ``attrs`` records the filter and what it cost. Near the equator, ``lost`` is the kernel of what
+    the damping gave up.
     """
 
     def __init__(
@@ -40,6 +41,8 @@ class Deskew:
         damping: bool = True,
         amplitude_inclination: float | None = None,
     ) -> None:
+        if not isinstance(damping, bool | np.bool_):
+            raise InputError(f"damping tunes itself, so give True or False; got {damping!r}.")
         self._vectors = vectors
         self._weakest = math.prod(abs(vector[2]) for vector in vectors)
         self._steepened: list[Array] = []
@@ -55,18 +58,20 @@ class Deskew:
             )
         if damping or self._steepened:
             self._fit(spectrum)
-
-    def factor(self, k: Wavenumbers) -> Waves:
-        """Return what the obliquity multiplied each wave by."""
-        return _factor(k, self._vectors)
+        self._blind = self._weakest * _BLIND < 1
+        self.lost = self._lost if self._blind and self._error_ratio is not None else None
 
     def __call__(self, k: Wavenumbers) -> Waves:
-        """Return the inverse of the factor."""
-        factor = self.factor(k)
+        """Return the inverse of what the obliquity multiplied each wave by."""
+        factor = _factor(k, self._vectors)
         weight = self._weight(k, _power(factor))
         np.conjugate(factor, out=factor)
         factor *= weight
         return factor
+
+    def _lost(self, k: Wavenumbers) -> Array:
+        power = _power(_factor(k, self._vectors))
+        return 1 - power * self._weight(k, power)
 
     def _weight(self, k: Wavenumbers, power: Array) -> Array:
         """Return what stands in for 1 / ``power``, the factor's squared modulus."""
@@ -84,7 +89,7 @@ class Deskew:
         columns, column_widths = _sample(spectrum.size[1] // 2, both_signs=False)
         k = Wavenumbers(spectrum.north[rows], spectrum.east[columns])
         observed = _power(spectrum.waves[rows[:, None], columns])
-        power, area = _power(self.factor(k)), row_widths[:, None] * column_widths
+        power, area = _power(_factor(k, self._vectors)), row_widths[:, None] * column_widths
         area[0, 0] = 1e-9  # the mean is not a wave
         step = max(spectrum.north[1], spectrum.east[1])
         ring = (_RINGS * np.log1p(k.radial / (_RINGS * step)) + 0.5).astype(np.intp).ravel()
@@ -112,7 +117,7 @@ class Deskew:
 
     def warn(self, stacklevel: int) -> None:
         """Say what cannot be recovered, if a vector is all but horizontal."""
-        if self._weakest * _BLIND >= 1:
+        if not self._blind:
             return
         inclination, declination = direction_of(min(self._vectors, key=lambda v: abs(v[2])))
         outcome = (

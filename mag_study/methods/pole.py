@@ -175,6 +175,7 @@ def _reduce(
     def kernel(k: Wavenumbers) -> Waves:
         return deskew(k) * k.radial**order if order else deskew(k)
 
-    values = spectrum.filtered(kernel, trend=0.0 if order else float(np.dot(sensor, moment)))
+    trend = 0.0 if order else float(np.dot(sensor, moment))
+    values = spectrum.filtered(kernel, trend=trend, lost=deskew.lost)
     values *= scale
     return grid.restore(values, name, units=units, **attrs, **spectrum.attrs, **deskew.attrs)

@@ -70,12 +70,12 @@ def radial_pieces() -> Array:
     return pieces
 
 
-def canonical_stencil(field: Direction, step: float, beta: ArrayLike) -> Stencil:
+def canonical_stencil(field: Direction, step: float, beta: Array) -> Stencil:
     """Return the stencil whose rings are ``step`` apart and have the radial weights ``beta``."""
     inclination, declination = check_direction(field, "field")
     if check_number(step, "step", "metres", least=0) == 0:
         raise InputError("step, the distance between the stencil's rings, must be above zero.")
-    radius = step * np.arange(1, np.size(beta) + 1)
+    radius = step * np.arange(1, len(beta) + 1)
     turn = np.radians(RAYS + declination)
     return Stencil(
         np.append(0.0, np.outer(np.cos(turn), radius)),

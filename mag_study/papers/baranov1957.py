@@ -27,12 +27,12 @@ PRINTED_PSI_SIXTHS = np.array(
     [[1, 2, 2, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -2, 2, -1], [1, -1, -1, 1], [1, 1, -1, -1]]
 )
 
-# The sizes were lost with Figs. 6 and 7, so these are ours. The dip is that of Fig. 5, and the
-# depth of four steps is the one at which the paper's own check of its quadrature does best.
-FIELD = (60.0, 0.0)
+# The sizes were lost with Figs. 6 and 7, so these are ours. A depth of four steps is the one
+# at which the paper's own check of its quadrature does best.
 STEP = 100.0
 DEPTH = 4 * STEP
-AXIS = STEP * np.arange(-20.0, 21.0)
+SPHERE_AXIS = np.linspace(-14 * STEP, 14 * STEP, 29)
+PRISM_AXIS = np.linspace(-21 * STEP, 21 * STEP, 43)
 PRISM = Prism(south=-600, north=600, west=-400, east=400, top=DEPTH)
 MOMENT = DEPTH**3 / 2  # A m^2, for a peak of 100 nT at the pole
 
@@ -83,12 +83,12 @@ def sphere_gravity(north: ArrayLike, east: ArrayLike, derivative: int = 0) -> Ar
     return NT_PER_AMPERE * MOMENT * shapes[derivative] / (flat + DEPTH**2) ** (1.5 + derivative)
 
 
-def sphere_map(field: Direction, axis: Array = AXIS) -> xr.DataArray:
+def sphere_map(field: Direction, axis: Array = SPHERE_AXIS) -> xr.DataArray:
     """Return the total-field map of the sphere of Fig. 6."""
     return make_grid(sphere_field(field, axis[:, None], axis), axis, axis, units="nT")
 
 
-def prism_map(field: Direction, axis: Array = AXIS) -> xr.DataArray:
+def prism_map(field: Direction, axis: Array = PRISM_AXIS) -> xr.DataArray:
     """Return the total-field map of the bottomless prism of Fig. 7."""
     return prism_anomaly(replace(PRISM, magnetization=field), field, axis, axis)
 

@@ -54,8 +54,8 @@ THREE_BLOCKS = Model(
         Prism(-1500, -800, -600, 1000, top=300, bottom=700),
         Prism(700, 1300, 1000, 1600, top=350, bottom=900, intensity=1.5),
     ),
-    100.0 * np.arange(-40, 40),
-    100.0 * np.arange(-48, 48),
+    np.linspace(-4000, 3900, 80),
+    np.linspace(-4800, 4700, 96),
 )
 
 
