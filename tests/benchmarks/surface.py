@@ -10,6 +10,7 @@ from mag_study.papers.nakatsuka1981 import rms_error
 from mag_study.papers.nakatsuka1981_survey import flown, mountains
 
 LEVEL = 1100.0  # about 150 m above the highest summit
+DAMPING = 1e-6  # with none, harmonica solves by singular values, which is several times slower
 
 
 def ours(size):
@@ -45,12 +46,15 @@ def equivalent_sources(name, size, **options):
 CASES = [
     Case(
         "reduce_to_surface, 100 x 100",
-        lambda: (ours(100), equivalent_sources("EquivalentSources", 100)),
+        lambda: (ours(100), equivalent_sources("EquivalentSources", 100, damping=DAMPING)),
         faster=200,
     ),
     Case(
         "reduce_to_surface, 316 x 316",
-        lambda: (ours(316), equivalent_sources("EquivalentSourcesGB", 316, random_state=0)),
+        lambda: (
+            ours(316),
+            equivalent_sources("EquivalentSourcesGB", 316, damping=DAMPING, random_state=0),
+        ),
         faster=20,
     ),
     Case("reduce_to_surface, ten times the points", lambda: (ours(1000), ours(316)), at_most=15),

@@ -8,6 +8,7 @@ from mag_study.errors import InputError, MethodWarning
 from mag_study.grids import make_grid
 from mag_study.methods.prism import Prism, prism_anomaly
 from mag_study.methods.surface import layer, mesh, reduce_to_surface, reduction
+from mag_study.papers import nakatsuka1981 as paper
 from mag_study.papers.nakatsuka1981 import rms_error
 from mag_study.papers.nakatsuka1981_survey import flown, mountains
 
@@ -136,6 +137,12 @@ def test_regional_plane_passes_through():
     plane = 0.05 * (TOTAL.northing - 7.2e6) - 0.03 * (TOTAL.easting - 5e5)
     found = reduce_to_surface(TOTAL + plane, GROUND, LEVEL)
     assert rms_error(found - plane, exact(LEVEL)) < 0.5
+
+
+def test_the_flank_of_deep_bodies_is_not_taken_for_a_regional_plane():
+    height = paper.surface(2)
+    found = reduce_to_surface(paper.anomaly(2, height), height, paper.LEVEL)
+    assert rms_error(found, paper.anomaly(2, paper.LEVEL)) < 0.4
 
 
 def test_datum_of_the_heights_does_not_matter(plain):

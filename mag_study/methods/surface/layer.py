@@ -85,7 +85,7 @@ def own_cell_weight(rows: int, columns: int) -> float:
 def solve_layer(total: Array, terrain: Terrain, report: Report = float) -> Layer:
     """Return the layer and base level that give ``total`` on the terrain.
 
-    The paper's iteration diverges on steep slopes, so this uses GMRES (Saad and Schultz 1986).
+    The paper's iteration diverges on steep slopes, so this uses GMRES.
     """
     from scipy.sparse.linalg import LinearOperator, gmres
 
