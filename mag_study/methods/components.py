@@ -87,9 +87,13 @@ def components(
     attrs = {"field_inclination": inclination, "field_declination": declination, "height": height}
     parts = {
         name: grid.restore(
-            spectrum.filtered(partial(kernel, axis=axis), trend=along[axis]), name, units="nT"
+            spectrum.filtered(partial(kernel, axis=axis), trend=along[axis]),
+            name,
+            units="nT",
+            **attrs,
+            **spectrum.attrs,
+            **deskew.attrs,
         )
         for axis, name in enumerate(("north", "east", "down"))
     }
-    kept = {key: value for key, value in parts["down"].attrs.items() if key != "units"}
-    return xr.Dataset(parts, attrs=kept | attrs | spectrum.attrs | deskew.attrs)
+    return xr.Dataset(parts, attrs=parts["down"].attrs)

@@ -64,7 +64,8 @@ def regional_trend(values: Array) -> Array | None:
     explained, variance = (moments**2 / lengths).sum(), growth @ growth
     if explained <= 0.6 * variance or moments @ slopes <= 0:
         return None
-    slopes *= min((explained / variance - 0.6) / 0.2, 1)
+    growing = moments @ slopes / ((1 - _INNER**3) * lengths @ slopes**2)  # 1 for a plane
+    slopes *= min((explained / variance - 0.6) / 0.2, 1) * min(2 * growing, 1)
     north, east = (slopes[axis] * (np.arange(values.shape[axis]) - centre[axis]) for axis in (0, 1))
     return north[:, None] + east
 

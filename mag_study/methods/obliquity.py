@@ -22,6 +22,7 @@ from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves
 _BLIND = 35.0  # a wave weakened by more than this is taken as lost: induced, below 9.7 degrees
 _EDGE_ERROR = 0.05  # the share of the padding's power that is taken to be wrong
 _LEAK = 1e-3  # the error common to all waves, as a share of the edges' variance over the map's
+_NUDGE = 1 + 1e-9  # keeps round-off from deciding on which side of a limit a wavenumber falls
 _RINGS = 24  # rings are one wavenumber wide at first, and at last one part in this of their radius
 
 
@@ -98,13 +99,13 @@ class Deskew:
             np.bincount(ring, (area * part).ravel()) / count for part in (k.radial, observed, power)
         )
         # White noise has exponentially distributed power, whose median is log(2) of its mean.
-        noise = median(observed[k.radial > 0.75 * k.radial.max()]) / math.log(2)
+        noise = median(observed[k.radial > 0.75 * _NUDGE * k.radial.max()]) / math.log(2)
         signal = np.maximum(mean_observed - noise, 1e-3 * noise) / (mean_power + 1e-9) + 1e-200
         if not self._steepened:
             edge, leak = _edge_errors(spectrum, np.maximum(radius, step / 2))
             ratio = (noise + edge) / signal + leak + 1e-12
             used = count > 1e-20
-            self._per_step = 4 / step
+            self._per_step = 4 * _NUDGE / step
             table = np.arange(0.5, k.radial.max() * self._per_step + 1) / self._per_step
             self._error_ratio = np.exp(np.interp(table, radius[used], np.log(ratio[used])))
         expected = signal[ring] * area.ravel()

@@ -38,6 +38,11 @@ def test_base_level_scale_and_sign(method, total):
         assert_same(method(total * scale, FIELD) / scale, expected)
 
 
+def test_round_off_in_the_spacing(method, total):
+    nudged = total.assign_coords(northing=total.northing * (1 + 3e-15))
+    assert_same(total.copy(data=method(nudged, FIELD).values), method(total, FIELD))
+
+
 def test_axis_order_and_direction(method, total):
     def turned(grid):
         return grid[::-1, ::-1].T

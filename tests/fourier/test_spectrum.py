@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mag_study.directions import unit_vector
 from mag_study.errors import InputError
 from mag_study.grids import check_grid, make_grid
 from mag_study.methods import edges
@@ -62,6 +63,12 @@ def test_a_central_body_is_never_taken_for_a_plane(dip):
     prism = Prism(-500, 500, -400, 400, 600, 1500, magnetization=(dip, 10))
     for field in [(90, 0), (dip, 10), (15, 80)]:
         assert edges.regional_trend(prism_anomaly(prism, field, NORTH, EAST).values) is None
+
+
+def test_a_lone_dipole_is_not_taken_for_a_plane():
+    axis = np.arange(-50, 50) * 100.0
+    vector = dipole_field((0, 0, 800), unit_vector((30, -40)), axis[:, None], axis)
+    assert edges.regional_trend(np.tensordot(unit_vector((65, 20)), vector, 1)) is None
 
 
 def test_a_tiny_grid_is_refused():
