@@ -90,7 +90,8 @@ def reduce_to_surface(
         replace(grid, values=np.where(gaps, np.nan, part), gaps=gaps).filled()
         for part in (grid.values, surface)
     )
-    plane = _regional_plane(values)
+    trend = regional_trend(values)  # a plane is the same at every height
+    plane = 0.0 if trend is None else trend
     mesh = Mesh(surface, grid.spacing)
     slope = _slope(surface, grid.spacing)
     steepest = f"{slope.max():.0f} degrees at {_place(slope, grid)}"
@@ -168,21 +169,6 @@ def _clearance(surface: Array, target: Array, grid: Grid) -> Array:
             "np.maximum(height, target). Heights are positive up."
         )
     return np.maximum(clearance, 0)
-
-
-def _regional_plane(values: Array) -> Array | float:
-    """Return a plane to set aside, since it is the same at every height, or zero.
-
-    The flank of a deep body can pass for one, but tilts the edge less than it does farther in.
-    """
-    rows, columns = (size // 10 for size in values.shape)
-    inset = values[rows : values.shape[0] - rows, columns : values.shape[1] - columns]
-    outer, inner = (
-        np.hypot(np.mean(part[-1] - part[0]), np.mean(part[:, -1] - part[:, 0]))
-        for part in (values, inset)
-    )
-    plane = regional_trend(values) if outer >= inner else None
-    return 0.0 if plane is None else plane
 
 
 def _slope(surface: Array, spacing: tuple[float, float]) -> Array:
