@@ -50,6 +50,7 @@ parts:
       - file: formats/satellite
       - file: limits/index
         sections:
+          - file: limits/grids
           - file: limits/prisms-and-moments
           - file: limits/fourier
           - file: limits/surface

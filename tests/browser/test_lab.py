@@ -1,4 +1,4 @@
-"""Start JupyterLab as ``mag-study lab`` does, and move a slider in it."""
+"""Start JupyterLab as ``mag-study lab`` does, and work in it as a reader would."""
 
 import secrets
 import socket
@@ -8,8 +8,11 @@ import time
 from contextlib import suppress
 from urllib.request import ProxyHandler, Request, build_opener
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+
+import mag_study as ms
 
 IDLE = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 
@@ -67,3 +70,33 @@ def test_a_slider_redraws_the_figure(lab, page):
     expect(text).to_contain_text("T runs from")
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     assert not page.outside
+
+
+def test_an_uploaded_survey_is_mapped_and_saved(lab, page, tmp_path):
+    north, east = np.arange(-1500.0, 1500.0, 100.0), np.arange(-2000.0, 2000.0, 100.0)
+    body = ms.Prism(-300, 300, -200, 200, 200, 500, (-45, 40))
+    total = ms.prism_anomaly(body, (-20, -18), north, east)
+    ms.write_grid(total, tmp_path / "mine.tif")
+
+    page.set_viewport_size({"width": 1300, "height": 12000})
+    run_all(page, lab("survey-3-your-data.ipynb"))
+    name = page.locator(".widget-text input")
+    name.wait_for()
+    with page.expect_file_chooser() as chooser:
+        page.locator(".widget-upload").click()
+    chooser.value.set_files(tmp_path / "mine.tif")
+    expect(page.locator(".widget-upload")).to_contain_text("(1)")
+    page.evaluate("""async () => {
+        const notebook = jupyterapp.shell.currentWidget.content;
+        const cells = notebook.widgets.map(cell => cell.model.sharedModel);
+        notebook.activeCellIndex = cells.findIndex(cell => cell.source.startsWith("path = None"));
+        const settings = cells[notebook.activeCellIndex];
+        settings.source = settings.source.replace("field = None", "field = (-20, -18)");
+        await jupyterapp.commands.execute("notebook:run-all-below");
+    }""")
+    name.fill(str(tmp_path / "maps.nc"))
+    page.locator("button.widget-button", has_text="Save").click()
+    page.get_by_text("Saved").last.wait_for()
+
+    pole = ms.read_grid(tmp_path / "maps.nc", variable="pole")
+    assert np.allclose(pole, ms.reduce_to_pole(total, (-20, -18), (-45, 40)), atol=0.01)

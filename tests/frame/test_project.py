@@ -7,10 +7,12 @@ import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
+import mag_study as ms
 from mag_study.notes import notes_in
 from mag_study.papers import printed
 from mag_study.study import notebooks
@@ -32,6 +34,7 @@ MAY_IMPORT = {
     "papers": BASE | {"io", "methods"},
     "exercises": BASE | {"io", "methods", "papers"},
     "study": BASE | {"io", "notes", "papers"},
+    "satellite": {"io", "papers"},
     "cli": {"errors", "study"},
     "__init__": BASE | {"io", "methods"},
 }
@@ -61,6 +64,22 @@ def test_importing_the_package_loads_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     heavy = {"matplotlib", "harmonica", "numba", "rasterio", "pyproj", "pooch", "scipy.stats"}
     assert not heavy & set(loaded)
+
+
+def test_the_manual_lists_just_what_is_exported():
+    page = (ROOT / "book/api.md").read_text(encoding="utf-8")
+    listed = re.findall(r"auto(?:function|class|exception):: (?:mag_study\.)?(\w+)", page)
+    assert sorted(listed) == sorted(ms.__all__)
+
+
+def test_the_readme_example_runs(tmp_path, monkeypatch):
+    axis = np.arange(-2000.0, 2000.0, 100.0)
+    body = ms.Prism(-300, 300, -200, 200, 200, 500, (-45, 40))
+    ms.write_grid(ms.prism_anomaly(body, (-19.5, -18.5), axis, axis), tmp_path / "survey.tif")
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    assert ms.read_grid("pole.nc").attrs["magnetization_inclination"] == pytest.approx(-45, abs=1)
 
 
 def test_the_conda_environment_agrees_with_the_project():

@@ -1,0 +1,20 @@
+"""Crustal maps from a satellite's records, by the chain of Ravat (1993).
+
+``RECIPE`` holds the paper's settings, to vary with ``dataclasses.replace``.
+"""
+
+from mag_study.io.field_models import core_field, read_coefficients
+from mag_study.io.indices import read_indices
+from mag_study.io.magsat import write_magsat
+from mag_study.io.tracks import read_tracks
+from mag_study.papers.ravat1993 import RECIPE, crustal_maps
+
+__all__ = [
+    "RECIPE",
+    "core_field",
+    "crustal_maps",
+    "read_coefficients",
+    "read_indices",
+    "read_tracks",
+    "write_magsat",
+]
