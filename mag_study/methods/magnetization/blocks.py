@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mag_study.directions import Array, direction_of
-from mag_study.methods.magnetization.cloud import Cloud
+from mag_study.methods.magnetization.dipoles import Dipoles
 from mag_study.methods.magnetization.window import Fit, Window, tangents
 from mag_study.methods.prism import Prism, prism_field
 
@@ -21,7 +22,7 @@ _STEP = 1e-5  # of the finite differences, in units of each unknown's scale
 # A block's unknowns are: x and y of its centre; the log of the geometric mean of top and bottom;
 # the squares of its half-length, its half-width and log(bottom / top) / 2; its strike; and the log
 # of its moment. The field is nearly linear in the squares, even as a block shrinks to a dipole.
-_UNKNOWNS = 8
+UNKNOWNS = 8
 
 
 def _anomalies(window: Window, field: Array, block: Array) -> Array:
@@ -39,7 +40,7 @@ def _anomalies(window: Window, field: Array, block: Array) -> Array:
     return rotation.T @ prism_field(prism, along, across)  # by reciprocity
 
 
-def _block_like(cloud: Cloud, members: Array) -> list[float]:
+def _block_like(cloud: Dipoles, members: NDArray[np.intp]) -> list[float]:
     """Return the block with the centre and spread of some of a cloud's dipoles."""
     positions, weights = cloud.positions[members], cloud.strengths[members]
     x, y, depth = np.average(positions, axis=0, weights=weights)
@@ -67,7 +68,7 @@ def _fit(window: Window, field: Array, blocks: Array, start: Array) -> Fit:
     @lru_cache(1)
     def model(*unknowns: float) -> tuple[Array, Array, Array]:
         vector = start + unknowns[:2] @ axes
-        blocks = np.reshape(unknowns[2:], (-1, _UNKNOWNS))
+        blocks = np.reshape(unknowns[2:], (-1, UNKNOWNS))
         anomalies = np.array([_anomalies(window, field, block) for block in blocks])
         return vector / np.linalg.norm(vector), blocks, anomalies
 
@@ -105,21 +106,21 @@ def _fit(window: Window, field: Array, blocks: Array, start: Array) -> Fit:
     scaled = result.jac * scale / window.noise(result.fun)
     wanted = np.zeros((3, scale.size))
     wanted[:2, :2] = np.diag(scale[:2])
-    wanted[2, 1 + _UNKNOWNS :: _UNKNOWNS] = moments / moments.sum()
+    wanted[2, 1 + UNKNOWNS :: UNKNOWNS] = moments / moments.sum()
     covariance = wanted @ np.linalg.solve(scaled.T @ scaled + np.eye(scale.size), wanted.T)
     return Fit(direction, moments.sum(), -result.fun, blocks.size, covariance.diagonal())
 
 
-def fit_blocks(window: Window, field: Array, cloud: Cloud) -> Iterator[Fit]:
+def fit_blocks(window: Window, field: Array, cloud: Dipoles) -> Iterator[Fit]:
     """Yield fits of one block, two blocks and so on, each started from parts of the cloud."""
 
-    def scatter(members: Array) -> Array:
+    def scatter(members: NDArray[np.intp]) -> Array:
         weights, positions = cloud.strengths[members], cloud.positions[members]
         return (positions - np.average(positions, axis=0, weights=weights)) * weights[
             :, None
         ] ** 0.5
 
-    parts = [np.arange(len(cloud.positions))]
+    parts: list[NDArray[np.intp]] = [np.arange(len(cloud.positions))]
     while True:
         blocks = np.array([_block_like(cloud, members) for members in parts])
         yield _fit(window, field, blocks, cloud.direction)

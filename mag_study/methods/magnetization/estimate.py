@@ -1,4 +1,4 @@
-"""Fit sources of one direction to an anomaly, choose among the fits, and judge the result."""
+"""The call that users make: it checks the grid, and gives the chosen fit its units."""
 
 import math
 import warnings
@@ -7,18 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from mag_study.directions import Direction, angle_between, direction_of, unit_vector
+from mag_study.directions import Direction, direction_of, unit_vector
 from mag_study.errors import InputError, MethodWarning
 from mag_study.grids import check_grid, make_grid
-from mag_study.methods.magnetization.blocks import fit_blocks
-from mag_study.methods.magnetization.cloud import Cloud, Search, grow_cloud
-from mag_study.methods.magnetization.window import (
-    MOST_CELLS,
-    Fit,
-    Window,
-    around_anomaly,
-    block_sizes,
-)
+from mag_study.methods.magnetization.choice import choose_model
+from mag_study.methods.magnetization.window import around_anomaly
 
 
 @dataclass(frozen=True)
@@ -35,6 +28,8 @@ class Magnetization:
         The half-angle, in degrees, of a cone that should hold the true direction 95 times in 100.
     misfit : float
         The rms of the residual, in nT.
+    model : str
+        The sources that gave the answer: "1 block" to "6 blocks", or "layer".
     residual : xarray.DataArray
         The anomaly less the fitted sources and plane, in nT, on the cells that were fitted.
     """
@@ -44,6 +39,7 @@ class Magnetization:
     moment: float
     uncertainty: float
     misfit: float
+    model: str
     residual: xr.DataArray = field(repr=False, compare=False)
 
     @property
@@ -55,15 +51,16 @@ class Magnetization:
 def estimate_magnetization(total: xr.DataArray, field: Direction) -> Magnetization:
     """Estimate the direction and moment of a body's magnetization from its total-field anomaly.
 
-    The anomaly is fitted by sources that all share one direction, after Reis, Oliveira and
-    Barbosa (2020): first a cloud of dipoles at any depths, then a few prisms. The model that
-    explains most with the fewest unknowns gives the answer. Neither depth nor shape need be known.
+    The anomaly is fitted by sources that all share one direction, none of them reversed. If up to
+    six prisms explain it, they give the answer. If not, a layer of dipoles does, after Reis,
+    Oliveira and Barbosa (2020). Neither the depth nor the shape of the body need be known.
 
     Parameters
     ----------
     total : xarray.DataArray
         The total-field anomaly in nT, on a level surface, around one body. Gaps are left out of
-        the fit, and a base level or a sloping plane does no harm. A grid of more than 6,400 cells
+        the fit, and a base level does no harm; remove a regional slope if the body is complex.
+        A grid of more than 6,400 cells
         is cut to the anomaly and averaged in blocks.
     field : (float, float)
         Inclination and declination of the main field, in degrees, down and east positive.
@@ -101,18 +98,10 @@ def estimate_magnetization(total: xr.DataArray, field: Direction) -> Magnetizati
     metres = math.sqrt(grid.spacing[0] * grid.spacing[1])
     nanotesla = float(np.nanmax(values) - np.nanmin(values)) or 1.0
     values, spacing = (values - np.nanmean(values)) / nanotesla, np.array(grid.spacing) / metres
-    window = Window(values, spacing, block_sizes(values.shape, spacing, MOST_CELLS))
-    coarse = Window(values, spacing, block_sizes(values.shape, spacing, 600))
-    search = Search(window, along)
-    cloud = _best_cloud(search, Search(coarse, along)) if window.data.std() > 1e-9 else None
-    if cloud is None:
-        raise InputError(
-            "total shows no anomaly that stands above its noise and its regional slope. Cut the "
-            "grid to the surroundings of one anomaly."
-        )
-    best, uncertainty = _choose(search, cloud)
-    if doubt := _doubt(window, best, uncertainty):
-        warnings.warn(doubt, MethodWarning, stacklevel=2)
+    choice = choose_model(values, spacing, along)
+    if choice.doubt:
+        warnings.warn(choice.doubt, MethodWarning, stacklevel=2)
+    window, best = choice.window, choice.fit
     northing, easting = (
         axis[0] + metres * (origin + step * np.arange(size))
         for axis, origin, step, size in zip(
@@ -127,69 +116,8 @@ def estimate_magnetization(total: xr.DataArray, field: Direction) -> Magnetizati
     return Magnetization(
         *direction_of(best.direction),
         moment=float(best.moment * nanotesla * metres**3),
-        uncertainty=uncertainty,
+        uncertainty=choice.uncertainty,
         misfit=float(nanotesla * best.residual.std()),
+        model=choice.model,
         residual=make_grid(residual, northing, easting, "residual", units="nT"),
     )
-
-
-def _best_cloud(search: Search, coarse: Search) -> Cloud | None:
-    """Try six first directions on coarse cells, and grow the full cloud from the best."""
-    starts = [*np.eye(3), *-np.eye(3)]
-    trials = [cloud for start in starts if (cloud := grow_cloud(coarse, start, 4))]
-    if not trials:  # A small anomaly can be lost in coarse cells.
-        trials = [cloud for start in starts if (cloud := grow_cloud(search, start, 4))]
-    if not trials:
-        return None
-    return grow_cloud(search, min(trials, key=lambda cloud: cloud.cost).direction, 25)
-
-
-def _choose(search: Search, cloud: Cloud) -> tuple[Fit, float]:
-    """Return the best fit and the half-angle of its cone, in degrees."""
-    window = search.window
-    fits: list[Fit] = []
-
-    def criterion(fit: Fit) -> float:
-        """Schwarz's, counting only the independent residuals."""
-        count = window.data.size / min(window.redundancy(fit.residual) for fit in fits)
-        return 2 * count * math.log(window.noise(fit.residual)) + fit.unknowns * math.log(count)
-
-    for fit in fit_blocks(window, search.field, cloud):
-        # Huge blocks can cancel one another, and so imitate a second direction.
-        if fits and fit.moment > 2 * max(cloud.moment, fits[0].moment):
-            continue
-        fits.append(fit)
-        if search.strongest(fit.residual, fit.direction) < 5 * window.background(fit.residual):
-            break
-        if min(fits, key=criterion) not in fits[-2:]:
-            break
-    blocks = min(fits, key=criterion)
-    best = min(blocks, cloud, key=criterion)
-    variance = best.variances[:2].sum() * window.redundancy(best.residual)
-    # Noise is not the only doubt. Unless one block will do, the body's shape is in doubt too,
-    # and the angle between the two kinds of model measures how much that matters.
-    disagreement = angle_between(direction_of(blocks.direction), direction_of(cloud.direction))
-    share = 1.0 if best is cloud else 0.5 if len(fits) > 1 else 0.0
-    cone = math.hypot(2 * math.degrees(math.sqrt(variance)), share * disagreement)
-    return best, min(cone, 180.0)
-
-
-def _doubt(window: Window, fit: Fit, uncertainty: float) -> str | None:
-    """Return the gravest reason to distrust a fit, if there is one."""
-    if (share := window.unexplained(fit.residual)) > 0.05:
-        return (
-            "One direction of magnetization does not explain all the data: a smooth residual is "
-            f"left, {share:.0%} of the anomaly's rms. The result is an average, and may err by "
-            "more than its uncertainty. Look at .residual, and blank or cut away other bodies."
-        )
-    if uncertainty > 10:
-        return (
-            f"The data fix the direction only to {uncertainty:.0f} degrees. The anomaly may be "
-            "weak, cut by the edge or by gaps, or much longer than it is wide."
-        )
-    if fit.variances[2] * window.redundancy(fit.residual) > 0.15**2:
-        return (
-            "The data fix the direction but not the moment: the body's bottom or sides lie beyond "
-            "what the grid can see. Use a wider grid if you need the moment."
-        )
-    return None

@@ -18,9 +18,13 @@ _PATCH = 5  # Cells across which residuals are tested for correlation
 
 
 class Window:
-    """Block means of a grid, less their plane. Positions count from the grid's first cell."""
+    """At most ``most`` block means of a grid, less their plane, or their mean if not ``sloping``.
 
-    def __init__(self, values: Array, spacing: Array, blocks: tuple[int, int] = (1, 1)) -> None:
+    Positions count from the grid's first cell.
+    """
+
+    def __init__(self, values: Array, spacing: Array, most: int, *, sloping: bool = True) -> None:
+        blocks = _block_sizes(values.shape, spacing, most)
         known = np.isfinite(values)
         rows, columns = (np.arange(size) for size in values.shape)
 
@@ -38,7 +42,7 @@ class Window:
             add(np.where(known, cells, 0))[self.known] / count[self.known]
             for cells in (rows[:, None] * spacing[0], columns * spacing[1], values)
         )
-        self._terms = np.array([np.ones_like(means), self.x, self.y])
+        self._terms = np.array([np.ones_like(means), self.x, self.y][: 3 if sloping else 1])
         self._solver = np.linalg.pinv(self._terms)
         self.plane = means @ self._solver
         self.data = self.detrend(means)
@@ -69,7 +73,7 @@ class Window:
         return _PATCH * sums / np.sqrt(cover)
 
     def redundancy(self, residual: Array) -> float:
-        """Return how many cells hold one independent residual: 1 if white, near 25 if smooth."""
+        """Return how many cells hold one independent residual: from 1 to those in a patch."""
         variance = float(np.mean(self._patch_sums(residual) ** 2)) + self.floor**2
         return max(1.0, variance / self.noise(residual) ** 2)
 
@@ -103,7 +107,7 @@ def tangents(direction: Array) -> Array:
     return np.linalg.svd(direction[None])[2][1:]
 
 
-def block_sizes(shape: tuple[int, ...], spacing: Array, most: int) -> tuple[int, int]:
+def _block_sizes(shape: tuple[int, ...], spacing: Array, most: int) -> tuple[int, int]:
     """Return the smallest, squarest blocks that leave no more than ``most`` of them."""
     blocks = np.ones(2, dtype=int)
     while np.ceil(shape / blocks).prod() > most:
@@ -118,9 +122,9 @@ def around_anomaly(grid: Grid) -> tuple[slice, slice]:
 
     if grid.values.size <= MOST_CELLS:
         return slice(None), slice(None)
-    rows, columns = (np.arange(size) for size in grid.values.shape)
-    sample = Window(grid.values, np.ones(2), block_sizes(grid.values.shape, np.ones(2), 400))
+    sample = Window(grid.values, np.ones(2), 400)
     level, north, east = sample.plane
+    rows, columns = (np.arange(size) for size in grid.values.shape)
     rest = np.nan_to_num(grid.values - (level + north * rows)[:, None] - east * columns, copy=False)
     size = np.abs(uniform_filter(rest, 3))
     strong = size >= 0.1 * size.max()
