@@ -56,6 +56,13 @@ def test_a_step_in_the_scalar_too_or_across_a_gap_is_no_jump():
     assert not find_jumps(profile(0) + step, profile(1), 10 * np.arange(3000) + 20 * step).any()
 
 
+def test_crossing_the_electrojet_is_no_jump():
+    north = 75.0 * (np.arange(60_000) % 300 - 149.5)  # km from a line current, 200 times over
+    down = 2 * 18 * 250 * north / (north**2 + 250**2)
+    noise = np.random.default_rng(0).normal(0, 1.8, (2, north.size))
+    assert np.count_nonzero(find_jumps(down + noise[0], noise[1])) <= 4
+
+
 def test_a_turn_of_the_sensor_is_taken_out_of_its_pass():
     table = records(0.1)
     angle = 5e-4 * (table.index >= 205)  # near the equator: Z gains about 15 nT

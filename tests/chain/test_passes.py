@@ -77,6 +77,7 @@ def test_dense_and_sparse_records_fill_their_nodes(step, nodes):
     ("spoil", "message"),
     [
         (lambda t: t.drop(columns="radius"), "lack radius"),
+        (lambda t: t.assign(east=np.nan), "no values of east"),
         (lambda t: t[::20], "km apart"),
         (lambda t: t[:50], "Only 50 records"),
         (lambda t: t.assign(time=np.arange(len(t))), "not dates"),
@@ -110,6 +111,11 @@ def test_a_pass_is_quiet_only_if_all_of_it_is(passes):
     xr.testing.assert_identical(select_quiet(equatorial, indices, RECIPE.scalar), equatorial)
 
 
+def test_a_pass_with_no_scalar_is_still_judged_by_kp(passes):
+    blind = passes[0].assign(scalar=passes[0]["scalar"] * np.nan)
+    assert not select_quiet(blind, quiet_indices().assign(kp=5), RECIPE.vector).sizes["track"]
+
+
 def test_polar_passes_are_chosen_by_ae_and_variance(passes):
     polar, indices = passes[1], quiet_indices()
     amplitude = np.resize([12.0, 13.5], polar.sizes["track"])  # variances of 72 and 91
@@ -133,6 +139,8 @@ def test_an_index_holds_from_its_own_time_but_not_over_a_hole():
             look_up(table, "kp", hours[:1] + np.timedelta64(minutes, "m"))
     with pytest.raises(InputError, match="no column 'ae'"):
         look_up(table, "ae", hours)
+    with pytest.raises(InputError, match="is missing"):
+        look_up(table.replace(4, -1), "kp", hours)
     with pytest.raises(InputError, match="tenths"):
         look_up(table * 10, "kp", hours)
 

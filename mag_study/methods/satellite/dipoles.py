@@ -5,6 +5,7 @@ layer's field is expanded in spherical harmonics, summed on a few spheres that s
 the data, and interpolated to each sample. Conjugate gradients need only that and its transpose.
 """
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from mag_study.directions import Array
-from mag_study.errors import InputError
+from mag_study.errors import InputError, MethodWarning
 from mag_study.gauss import EARTH_RADIUS, Gauss
 from mag_study.methods.satellite.cells import LATITUDE, LONGITUDE, as_map, sample_weights
 from mag_study.methods.satellite.harmonics import synthesize_grid
@@ -22,6 +23,7 @@ from mag_study.methods.satellite.transforms import AREA, DEGREES, from_grid, to_
 
 HEIGHT = 400.0  # km, of the maps
 THICKNESS = 40.0  # km, of the layer whose susceptibility is reported
+CORE_DEGREE = 13  # the core outweighs the crust up to this degree
 _N = DEGREES[:, None]
 _ROOT_AREA = np.sqrt(AREA)[:, None].astype(np.float32)
 # Linear interpolation between cells weakens degree n by this factor, on average.
@@ -132,10 +134,9 @@ def _solve(shells: _Shells, rows: Mapping[str, tuple[Any, Array, Array]]) -> Dip
     from scipy.sparse.linalg import LinearOperator, cg
 
     # By reciprocity, a dipole's Gauss coefficients are harmonics that grow with radius, taken
-    # along its moment. The main-field model has taken the low degrees from the data, so the
-    # layer's own are left out.
+    # along its moment. In the low degrees the core hides the crust, so they are left out.
     layer = _Shells(shells.main_field, np.array([EARTH_RADIUS]))
-    crustal = -1.0 * (min(shells.main_field.degree, 15) < _N)
+    crustal = -1.0 * (_N > CORE_DEGREE)
     layer.factors = {"north": crustal, "east": -1j * crustal, "down": _N * crustal}
     shape = LONGITUDE.size, LATITUDE.size, -1
     weights = {name: weight.astype(np.float32) for name, (_, weight, _) in rows.items()}
@@ -157,7 +158,10 @@ def _solve(shells: _Shells, rows: Mapping[str, tuple[Any, Array, Array]]) -> Dip
 
     right = back({name: values.astype(np.float32) for name, (_, _, values) in rows.items()})
     operator = LinearOperator((right.size, right.size), normal, dtype=float)
-    moments = cg(operator, right, rtol=2e-3, maxiter=500)[0]
+    moments, unfinished = cg(operator, right, rtol=2e-3, maxiter=500)
+    if unfinished:
+        message = "The fit of the dipoles has not converged. Raise the damping."
+        warnings.warn(message, MethodWarning, stacklevel=2)
     strength = np.linalg.norm(_main(shells.main_field, EARTH_RADIUS), axis=0)
     contrast = (moments.reshape(shape) / _ROOT_AREA)[..., 0] / strength * EARTH_RADIUS / THICKNESS
     return Dipoles(shells.main_field, terms_of(moments)[..., 0], as_map(contrast.T, "1"))

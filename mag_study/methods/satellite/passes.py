@@ -33,6 +33,8 @@ def check_records(records: pd.DataFrame) -> pd.DataFrame:
     table = table[table["time"].diff() != pd.Timedelta(0)]
     if len(table) < 100:
         raise InputError(f"Only {len(table)} records have a time and a place. Give whole orbits.")
+    if empty := [name for name in VECTOR if table[name].isna().all()]:
+        raise InputError(f"The records have no values of {empty[0]}. Give all three components.")
     return table.reset_index(drop=True)
 
 

@@ -9,6 +9,7 @@ from mag_study.errors import InputError
 from mag_study.methods.satellite.kaiser import high_pass
 from mag_study.methods.satellite.passes import utc
 from mag_study.methods.satellite.recipe import Branch
+from mag_study.methods.satellite.residuals import COMPONENTS
 
 _LONGEST_HOLD = {"kp": "3h", "ae": "3h", "sunspots": "1D"}
 
@@ -25,6 +26,7 @@ def look_up(indices: pd.DataFrame, name: str, time: np.ndarray) -> Array:
     series = (
         pd.Series(table[name].to_numpy(float), utc(table.index, "indices")).dropna().sort_index()
     )
+    series = series[series >= 0]  # archives mark a missing value with -1
     starts, wanted = series.index.to_numpy(), ~np.isnat(time)
     row = np.searchsorted(starts, time[wanted], side="right") - 1
     missing = row < 0
@@ -49,7 +51,8 @@ def select_quiet(passes: xr.Dataset, indices: pd.DataFrame, branch: Branch) -> x
     The variance is that which the branch's filter leaves, since the rest does no harm.
     """
     quiet = np.ones(passes.sizes["track"], bool)
-    time = np.where(passes["scalar"].notnull(), passes["time"], np.datetime64("NaT"))
+    measured = np.any([passes[name].notnull() for name in COMPONENTS if name in passes], axis=0)
+    time = np.where(measured, passes["time"], np.datetime64("NaT"))
     for name, limit in {"kp": branch.kp, "ae": branch.ae}.items():
         if limit is not None:  # tables round 1+ to 1.3 or to 1.33
             quiet &= ~(look_up(indices, name, time) > limit + 0.05).any(axis=1)

@@ -39,8 +39,8 @@ def remove_main_field(records: pd.DataFrame, main_field: Gauss) -> pd.DataFrame:
 def despike(values: ArrayLike) -> Array:
     """Return a profile with NaN wherever it leaves the median of five samples by far.
 
-    >>> despike([0, 1, 0, 90, 1, 0, 1])
-    array([ 0.,  1.,  0., nan,  1.,  0.,  1.])
+    >>> despike([0, 1, 2, 3, 90, 5, 6, 7, 8, 9])
+    array([ 0.,  1.,  2.,  3., nan,  5.,  6.,  7.,  8.,  9.])
     """
     from scipy.ndimage import median_filter
 
@@ -54,8 +54,9 @@ def find_jumps(values: ArrayLike, scalar: ArrayLike, seconds: ArrayLike | None =
     """Return the size of the attitude jump just before each sample, or zero.
 
     A cubic and a step are fitted about each interval. The step is a jump if it stands out of the
-    noise, if the two fit the samples, and if the scalar residual has no such step: a turn of the
-    sensor cannot change the field's strength. ``seconds`` lets it keep clear of gaps in time.
+    noise, if it happens within that one interval (the electrojet's Z is steep, but not sudden),
+    and if the scalar residual has no such step: a turn of the sensor cannot change the field's
+    strength. ``seconds`` lets it keep clear of gaps in time.
     ``values - np.cumsum(jumps)`` is the corrected profile.
     """
     from scipy.ndimage import maximum_filter1d
@@ -75,10 +76,11 @@ def find_jumps(values: ArrayLike, scalar: ArrayLike, seconds: ArrayLike | None =
     )
     window = found[:, None] + np.arange(width)
     misfit = (filled[window] - filled[window] @ (design @ solver).T).std(axis=1)
+    before, at, after = np.diff(filled[window[:, JUMP_REACH - 2 : JUMP_REACH + 2]]).T
     in_scalar = bridge(np.asarray(scalar, dtype=float))[window] @ solver[0]
-    real = (misfit < np.maximum(1.5 * noise, 0.05 * size[found])) & (
-        np.abs(in_scalar) < size[found] / 2
-    )
+    real = misfit < np.maximum(1.5 * noise, 0.05 * size[found])
+    real &= (at - (before + after) / 2) / step[found] > 0.6
+    real &= np.abs(in_scalar) < size[found] / 2
     if seconds is not None:
         interval = np.diff(np.asarray(seconds, dtype=float)[window], axis=1)
         real &= interval.max(axis=1) < 2.5 * np.median(interval, axis=1)
