@@ -25,3 +25,6 @@ sphinx:
       navigation_with_keys: false  # the arrow keys belong to the sliders
     myst_heading_anchors: 3
     napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    default_role: code

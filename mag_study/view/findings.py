@@ -33,8 +33,10 @@ def record(ids: str | Iterable[str], status: str, evidence: str) -> None:
     publish(text, kind="record", ids=ids, status=status, evidence=evidence)
 
 
-def verdict(claim: str, holds: bool | None, evidence: str) -> None:
-    """Judge a paper's claim. ``holds`` is a computed truth, or None for "in part"."""
+def verdict(claim: str, holds: bool | list[bool] | None, evidence: str) -> None:
+    """Judge a paper's claim. ``holds`` is a computed truth, one for each part, or None: in part."""
+    if isinstance(holds, list):
+        holds = all(holds) or (None if any(holds) else False)
     outcome = OUTCOMES[None if holds is None else bool(holds)]
     claim, evidence = " ".join(claim.split()), " ".join(evidence.split())
     text = f"> *Claim:* {claim}\n>\n> **{outcome}.** {evidence}"

@@ -93,7 +93,7 @@ def draw_map(
 
 def label_distance(axis: Axis, name: str, reach: float, length: str) -> None:
     """Label an axis whose coordinates reach that far from zero: in km if that is many metres."""
-    length, scale = ("km", 1000) if length == "m" and reach > 3000 else (length, 1)
+    length, scale = ("km", 1000) if length == "m" and reach > 1500 else (length, 1)
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(lambda value, _: f"{value / scale:z.10g}".replace("-", "−"))
     axis.set_label_text(f"{name} ({length})")

@@ -86,7 +86,7 @@ class _Page:
         if kind == "figure":
             return anchors + self._figure(note, base64.b64decode(data["image/png"]))
         if "text/markdown" in data:
-            text = keep_units(data["text/markdown"])
+            text = re.sub(r"(?<=[\s(])-(?=\d)", "\N{MINUS SIGN}", keep_units(data["text/markdown"]))
             return anchors + (f'<div class="ms-{kind}">\n\n{text}\n\n</div>' if kind else text)
         text = output.get("text") or data["text/plain"]
         return f"````{{code-block}} text\n:class: ms-printed\n\n{text.rstrip()}\n````"

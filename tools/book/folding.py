@@ -24,6 +24,9 @@ class CodeSplitter:
         first, second = (
             max((s.end_lineno or 0 for s in part), default=0) for part in (imports, computing)
         )
+        visible = [s for s in statements if first < s.lineno <= second]
+        if not _called(*visible) and len(visible) < 3 and statements[-1].lineno > second:
+            second = first  # only labels and keys for the drawing that follows
         lines = source.splitlines()
         parts = {
             "Imports": lines[:first],
@@ -35,8 +38,14 @@ class CodeSplitter:
                 yield folded(summary, fenced(code)) if summary else fenced(code)
 
     def _presents(self, statement: ast.stmt) -> bool:
-        calls = [node.func for node in ast.walk(statement) if isinstance(node, ast.Call)]
-        return any(isinstance(call, ast.Name) and call.id in self._presenting for call in calls)
+        return any(
+            name in self._presenting or name.startswith("ax.") for name in _called(statement)
+        )
+
+
+def _called(*statements: ast.stmt) -> list[str]:
+    nodes = [node for statement in statements for node in ast.walk(statement)]
+    return [ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)]
 
 
 def fenced(code: str) -> str:
