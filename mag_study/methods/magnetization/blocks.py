@@ -102,12 +102,14 @@ def _fit(window: Window, field: Array, blocks: Array, start: Array) -> Fit:
     )
     direction, blocks, _ = model(*result.x)
     moments = np.exp(blocks[:, -1])
-    # An unknown that the data leave free is taken to lie within its own scale.
+    # A block's unknown that the data leave free is taken to lie within its own scale. The direction
+    # may lie anywhere.
+    prior = np.diag(np.r_[(scale[:2] / np.pi) ** 2, np.ones(blocks.size)])
     scaled = result.jac * scale / window.noise(result.fun)
     wanted = np.zeros((3, scale.size))
     wanted[:2, :2] = np.diag(scale[:2])
     wanted[2, 1 + UNKNOWNS :: UNKNOWNS] = moments / moments.sum()
-    covariance = wanted @ np.linalg.solve(scaled.T @ scaled + np.eye(scale.size), wanted.T)
+    covariance = wanted @ np.linalg.solve(scaled.T @ scaled + prior, wanted.T)
     return Fit(direction, moments.sum(), -result.fun, blocks.size, covariance.diagonal())
 
 

@@ -107,7 +107,7 @@ def _doubt(unexplained: float, cone: float, moment_error: float) -> str | None:
     if cone > 10:
         return (
             f"The data fix the direction only to {cone:.0f} degrees. The body may be complex or "
-            "have more than one direction, or its anomaly may be weak or cut off by the edge."
+            "have more than one direction, or its anomaly may be weak, spiky or cut by the edge."
         )
     if moment_error > 0.15:
         return (
