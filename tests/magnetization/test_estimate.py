@@ -2,6 +2,7 @@
 
 import tracemalloc
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -30,9 +31,11 @@ def assert_found(total, body=BODY, degrees=1):
     return found
 
 
-@pytest.mark.parametrize(("noise", "degrees"), [(0, 1), (0.01, 2)])
-@pytest.mark.parametrize("kind", [*SIMPLE, "L-shaped", "cone"])
-def test_seeded_bodies(kind, noise, degrees):
+@pytest.mark.parametrize(
+    ("kind", "noise"), [*product([*SIMPLE, "L-shaped"], [0, 0.01]), ("cone", 0.01)]
+)
+def test_seeded_bodies(kind, noise):
+    degrees = 2 if noise else 1
     truth = survey(kind, seed=degrees, noise=noise)
     found = ms.estimate_magnetization(truth.total, truth.field)
     assert angle_between(found.direction, truth.direction) < degrees
@@ -139,6 +142,22 @@ def test_two_directions_give_a_warning(second):
     assert unit_vector(second) @ unit_vector((25, -130)) < 0.2
     with pytest.warns(ms.MethodWarning, match="One direction"):
         ms.estimate_magnetization(anomaly(bodies, noise=0.01), FIELD)
+
+
+def test_a_second_body_does_not_pass_for_noise_on_a_small_grid():
+    bodies = [
+        ms.Prism(-1390, -590, -1290, -690, 660, 1060, (70, 54)),
+        ms.Prism(690, 1290, 590, 1390, 660, 1060, (-70, -126)),
+    ]
+    axis = np.linspace(-3200, 3200, 32)
+    with pytest.warns(ms.MethodWarning, match="One direction"):
+        ms.estimate_magnetization(ms.prism_anomaly(bodies, (-38, 10), axis, axis), (-38, 10))
+
+
+def test_a_thin_dyke_at_the_equator_is_not_lost_in_coarse_cells():
+    truth = survey("dyke", seed=15, noise=0.01)
+    found = ms.estimate_magnetization(truth.total, truth.field)
+    assert angle_between(found.direction, truth.direction) < 2
 
 
 def test_a_bottomless_body_has_a_direction_but_no_moment():

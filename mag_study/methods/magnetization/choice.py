@@ -10,9 +10,7 @@ from mag_study.methods.magnetization.blocks import UNKNOWNS, fit_blocks
 from mag_study.methods.magnetization.cloud import Search, fit_cloud
 from mag_study.methods.magnetization.dipoles import Dipoles
 from mag_study.methods.magnetization.layer import LAYER_CELLS, fit_layer
-from mag_study.methods.magnetization.window import MOST_CELLS, Fit, Window
-
-_CLOSE = 0.05  # A fit is close if its smooth residual is below this share of the anomaly's rms.
+from mag_study.methods.magnetization.window import CLOSE, MOST_CELLS, Fit, Window
 
 
 class Choice(NamedTuple):
@@ -39,7 +37,10 @@ def choose_model(values: Array, spacing: Array, field: Array) -> Choice:
     count = fit.unknowns // UNKNOWNS
     model = f"{count} block{'s' * (count > 1)}"
     complete = _only_noise_left(search, fit)
-    unexplained = 0.0 if complete else window.unexplained(fit.residual)
+    unexplained = window.unexplained(fit.residual)
+    # Correlated noise is smooth too. But on a small grid a second body can pass for such noise.
+    if complete and unexplained < 2 * CLOSE:
+        unexplained = 0.0
     # Noise is not the only doubt. Unless one block will do, the body's shape is in doubt too, and
     # the angle between two kinds of model measures how much that matters.
     spread = 0.0 if complete and count == 1 else _angle(fit, cloud) / 2
@@ -51,11 +52,11 @@ def choose_model(values: Array, spacing: Array, field: Array) -> Choice:
         # It should fit about as well as the cloud does on the same cells.
         left = Window(window.spread(cloud.residual, math.nan), window.spacing, LAYER_CELLS).data
         layer = fit_layer(level, coarse, field, cloud.direction, 1.1 * coarse.noise(left))
-        if unexplained > _CLOSE and layer.residual.std() < 1.5 * fit.residual.std():
+        if unexplained > CLOSE and layer.residual.std() < 1.5 * fit.residual.std():
             # A layer spreads the moment beyond its own rim, so the cloud's is the better.
             fit, model, spread = replace(layer, moment=cloud.moment), "layer", _angle(layer, cloud)
             window, unexplained = level, level.unexplained(layer.residual)
-        elif level.unexplained(layer.residual) < 3 * _CLOSE:
+        elif level.unexplained(layer.residual) < 3 * CLOSE:
             spread = max(spread, _angle(fit, layer))
     # A patch misses the correlations that cross its rim, and the fit has absorbed some long waves.
     # Both losses grow with the correlation, and in simulations this power makes up for them.
@@ -91,18 +92,18 @@ def _best_blocks(search: Search, cloud: Dipoles) -> Fit:
         fits.append(fit)
         if _only_noise_left(search, fit) or min(fits, key=criterion) not in fits[-2:]:
             break
-        if len(fits) > 2 and window.unexplained(fit.residual) > 3 * _CLOSE:
+        if len(fits) > 2 and window.unexplained(fit.residual) > 3 * CLOSE:
             break  # Three more blocks would not come close.
     return min(fits, key=criterion)
 
 
 def _doubt(unexplained: float, cone: float, moment_error: float) -> str | None:
     """Return the gravest reason to distrust a fit, if there is one."""
-    if unexplained > _CLOSE:
+    if unexplained > CLOSE:
         return (
             "One direction of magnetization does not explain all the data: a smooth residual is "
             f"left, {unexplained:.0%} of the anomaly's rms. The result may err by more "
-            "than its uncertainty. Look at .residual, and blank or cut away other bodies."
+            "than its uncertainty. Look at .residual for other bodies, and cut them away."
         )
     if cone > 10:
         return (

@@ -19,7 +19,7 @@ from mag_study.methods.magnetization.dipoles import (
     unit_fields,
     unit_moment,
 )
-from mag_study.methods.magnetization.window import Window
+from mag_study.methods.magnetization.window import CLOSE, Window
 
 _SIGNIFICANCE = 4.0  # standard deviations of the residual
 _DEPTH_RATIO = 1.3  # from one searched depth to the next
@@ -128,11 +128,20 @@ def fit_cloud(search: Search, coarse: Window) -> Dipoles | None:
     """Try six directions on coarse cells and grow the best; None if no dipole stands out."""
     for scout in (Search(coarse, search.field), search):  # Coarse cells can hide a small anomaly.
         trials = [_grow(scout, start, 4) for start in [*np.eye(3), *-np.eye(3)]]
-        best = min(trials, key=lambda trial: trial.cost)
-        if best.positions.size:
+        trials.sort(key=lambda trial: trial.cost)
+        if trials[0].positions.size:
             break
-    cloud = _grow(search, best.direction, 25)
-    if not cloud.positions.size:
-        return None
-    # The price has chosen the dipoles, but has also biased their moments.
-    return settle(search.window, search.field, cloud.positions, cloud.strengths, cloud.direction)
+    clouds = []
+    for trial in trials[:3]:  # Coarse cells can also favour a wrong direction over a thin body.
+        growth = _grow(search, trial.direction, 25)
+        if not growth.positions.size:
+            break
+        # The price has chosen the dipoles, but has also biased their moments.
+        clouds.append(
+            settle(
+                search.window, search.field, growth.positions, growth.strengths, growth.direction
+            )
+        )
+        if search.window.unexplained(clouds[-1].residual) < CLOSE:
+            break
+    return min(clouds, key=lambda cloud: cloud.residual.std(), default=None)

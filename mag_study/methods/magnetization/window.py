@@ -13,6 +13,7 @@ from mag_study.directions import Array
 from mag_study.grids import Grid
 
 MOST_CELLS = 6400
+CLOSE = 0.05  # A fit is close if its smooth residual is below this share of the anomaly's rms.
 _PRECISION = 1e-3  # No model is asked to fit more closely than this share of the peak.
 _PATCH = 5  # Cells across which residuals are tested for correlation
 
