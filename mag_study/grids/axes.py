@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mag_study.directions import Array
@@ -50,18 +51,18 @@ def role_of(label: str) -> str | None:
 def find_axes(grid: xr.DataArray, name: str) -> tuple[Axis, Axis]:
     """Return the north and east axes, told by their names or their CF attributes."""
     if not isinstance(grid, xr.DataArray):
-        remedy = (
-            f"Choose one of its variables, {list(grid.data_vars)}, as in dataset[name]."
-            if isinstance(grid, xr.Dataset)
-            else "Read a file with mag_study.read_grid, or wrap an array with mag_study.make_grid."
-        )
+        remedy = "Read a file with mag_study.read_grid, or wrap an array with mag_study.make_grid."
+        if isinstance(grid, xr.Dataset):
+            remedy = f"Choose one of its variables, {list(grid.data_vars)}, as in dataset[name]."
+        elif isinstance(grid, pd.DataFrame):
+            remedy = "Grid flight lines first, with mag_study.grid_lines(lines).total."
         raise InputError(
             f"{name} must be an xarray.DataArray, not a {type(grid).__name__}. {remedy}"
         )
     coords = grid.coords.variables
     crs = crs_of(grid)
     found: dict[bool, Axis] = {}
-    rotated = bool(np.any(grid.attrs["rotation"])) if "rotation" in grid.attrs else False
+    rotated = bool(re.search("[1-9]", str(grid.attrs.get("rotation", ""))))  # a number, or text
     for label in sorted(coords, key=lambda label: label in grid.dims, reverse=True):
         coord = coords[label]
         role = role_of(str(label)) or _role_in_attrs(coord.attrs)

@@ -10,13 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 from mag_study.directions import Array
 from mag_study.errors import InputError
 from mag_study.grids.axes import GRID_UNIT_ATTRS, Axis, even_axis, find_axes
+from mag_study.grids.blanks import BLANK_ATTRS, find_gaps, refuse_marks
 from mag_study.grids.fill import fill_gaps
-from mag_study.grids.units import DEGREES, crs_metres, crs_of, in_metres, metres_per, nanotesla_per
+from mag_study.grids.units import (
+    DEGREES,
+    crs_metres,
+    crs_of,
+    height_unit,
+    in_metres,
+    metres_per,
+    nanotesla_per,
+)
 
 MAX_CELLS = 400_000_000  # 20,000 x 20,000, or 3.2 GB in memory
-HUGE = 1e30  # Surfer, Geosoft and GDAL mark blanks with numbers beyond this
-_USUAL_BLANKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0, -9999999.0, 99999.0, 999999.0)
-_BLANK_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _KEPT_ATTRS = ("crs", "crs_wkt", "spatial_ref", "epsg", "grid_mapping", *GRID_UNIT_ATTRS)
 
 
@@ -35,6 +41,15 @@ class Grid:
     _source: xr.DataArray = field(repr=False)
     _flips: tuple[slice, slice] = field(repr=False)
     _swapped: bool = field(repr=False)
+
+    def require(self, fewest: int) -> None:
+        """Refuse a grid whose values lie in fewer than so many rows, or columns."""
+        rows, columns = (np.count_nonzero(~self.gaps.all(axis=axis)) for axis in (1, 0))
+        if min(rows, columns) < fewest:
+            raise InputError(
+                f"The grid has values on {rows} x {columns} nodes, but the method needs at least "
+                f"{fewest} each way, and a useful map some dozens. Give a larger or a finer grid."
+            )
 
     def filled(self) -> Array:
         """Return the values with the gaps filled smoothly. Do not write to the result."""
@@ -67,11 +82,8 @@ def check_grid(grid: xr.DataArray, name: str = "total") -> Grid:
             f"need metres. Project it first, with mag_study.project({name})."
         )
     checked = _arrange(grid, north, east, name)
-    if name in ("total", "height", "target") and (mark := blank_mark(checked.values)):
-        raise InputError(
-            f"{name} holds {mark:.0f}, far from its other values: a usual mark for a blank. "
-            f"Blank those cells with {name}.where({name} != {mark:.0f})."
-        )
+    if name in ("total", "height", "target", "survey"):
+        refuse_marks(checked.values, name)
     return checked
 
 
@@ -94,7 +106,7 @@ def standard_form(grid: xr.DataArray, name: str = "grid") -> xr.DataArray:
         label: (label, nodes, {"units": unit})
         for (label, unit), nodes in zip(labels.items(), (own.northing, own.easting), strict=True)
     }
-    attrs = {k: v for k, v in grid.attrs.items() if k not in _KEPT_ATTRS + _BLANK_ATTRS}
+    attrs = {k: v for k, v in grid.attrs.items() if k not in _KEPT_ATTRS + BLANK_ATTRS}
     attrs |= {"crs": crs} if crs else {}
     return xr.DataArray(own.values.copy(), coords, tuple(labels), grid.name, attrs)
 
@@ -135,37 +147,18 @@ def _values_and_gaps(data: NDArray, attrs: dict, name: str) -> tuple[Array, NDAr
             f"{name} must hold real numbers, but holds {data.dtype}. Convert it with "
             ".astype(float)."
         )
-    values = np.ascontiguousarray(data, dtype=float).view()
-    blanks = [attrs[key] for key in _BLANK_ATTRS if attrs.get(key) is not None]
-    if values.min() > -HUGE and values.max() < HUGE and not blanks:
-        gaps = np.zeros(values.shape, dtype=bool)
-    else:
-        gaps = ~(np.abs(values) < HUGE)
-        for blank in blanks:
-            marks = np.asarray(blank, dtype=float)
-            gaps |= np.isin(data, marks.astype(data.dtype) if data.dtype.kind == "f" else marks)
-        if gaps.all():
-            raise InputError(
-                f"{name} is all blank (NaN): it holds no values. Check the file, or the region "
-                "that was cut from it."
-            )
-        values = np.where(gaps, np.nan, values)
+    values, gaps = find_gaps(data, attrs)
+    if gaps.all():
+        raise InputError(
+            f"{name} is all blank (NaN): it holds no values. Check the file, or the region "
+            "that was cut from it."
+        )
     return values, gaps
-
-
-def blank_mark(values: Array) -> float | None:
-    """Return the least or greatest value if it is a usual no-data mark, apart from the rest."""
-    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
-        if float(extreme) in _USUAL_BLANKS:
-            rest = values[np.isfinite(values) & (values != extreme)]
-            if rest.size == 0 or np.abs(rest - extreme).min() > 0.25 * abs(extreme):
-                return float(extreme)
-    return None
 
 
 def _scale(unit: str, name: str) -> float:
     if name in ("height", "target"):
-        return metres_per(unit) or 1.0
+        return height_unit(unit)
     if name == "total" and metres_per(unit) not in (None, 1.0):
         raise InputError(
             f'total must be a field in nT, but its attrs["units"] is {unit!r}. If that is the '

@@ -1,5 +1,6 @@
 """From longitude and latitude to metres, and the angle between grid north and true north."""
 
+import warnings
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -7,13 +8,14 @@ import pandas as pd
 import xarray as xr
 
 from mag_study.directions import Array
-from mag_study.errors import InputError
+from mag_study.errors import InputError, MethodWarning
 from mag_study.grids.grid import check_grid, check_size, make_grid, standard_form
 from mag_study.grids.units import DEGREES, crs_metres, crs_of, parse_crs
 
 Survey = TypeVar("Survey", pd.DataFrame, xr.DataArray, xr.Dataset)
 _WGS84 = "EPSG:4326"
 _WIDEST = 30.0  # degrees of arc; at this width the scale is already wrong by 3 % at the edges
+_DISTORTED = 0.05  # the error of scale that gets a warning; polar stereographic maps reach 0.03
 
 
 class Place(NamedTuple):
@@ -64,6 +66,13 @@ def project(survey: Survey, *, crs: str | None = None) -> Survey:
     easting, northing = forward.transform(east, north)
     if np.isinf(easting + northing).any():
         raise InputError(f"The survey lies outside the projection {crs[:80]!r}. Leave crs out.")
+    if (error := _scale_error(crs, *centre)) > _DISTORTED:
+        warnings.warn(
+            f"The projection {crs[:80]!r} gets distances wrong by {error:.0%} at the survey, and "
+            "so the depths and sizes of its sources. Check the zone, or leave crs out.",
+            MethodWarning,
+            stacklevel=2,
+        )
     if isinstance(survey, pd.DataFrame):
         result = survey.assign(northing=northing, easting=easting)
     else:
@@ -121,6 +130,26 @@ def maps_of(survey: xr.Dataset) -> dict[Any, xr.DataArray]:
     return maps
 
 
+def numbers_in(lines: pd.DataFrame, label: str) -> Array:
+    """Return a column as floats."""
+    try:
+        return lines[label].to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The column {label} holds text. Convert it with pandas.to_numeric."
+        ) from None
+
+
+def _scale_error(crs: str, longitude: float, latitude: float) -> float:
+    """Return the greatest relative error in a short step from a place, in any of four ways."""
+    ring = (
+        parse_crs(_WGS84).get_geod().fwd([longitude] * 4, [latitude] * 4, [0, 45, 90, 135], [1] * 4)
+    )
+    forward = _transformer(_WGS84, crs).transform
+    steps = np.array(forward(*ring[:2])).T - forward(longitude, latitude)
+    return float(np.abs(np.hypot(*steps.T) - 1).max())
+
+
 def _transformer(source: str, target: str) -> Any:
     import pyproj
 
@@ -143,10 +172,14 @@ def _positions(survey: Any, prefer_degrees: bool) -> tuple[Array, Array, str]:
             and {"northing", "easting"} <= set(survey)
             and not (in_degrees and prefer_degrees)
         ):
-            return np.array(survey.easting / unit), np.array(survey.northing / unit), str(crs)
+            return (
+                numbers_in(survey, "easting") / unit,
+                numbers_in(survey, "northing") / unit,
+                str(crs),
+            )
         if in_degrees:
             source = crs if crs and unit == DEGREES else _WGS84
-            return np.array(survey.longitude, float), np.array(survey.latitude, float), source
+            return numbers_in(survey, "longitude"), numbers_in(survey, "latitude"), source
     elif isinstance(survey, xr.DataArray):
         grid = standard_form(survey, "survey")
         crs, in_degrees = grid.attrs.get("crs"), "latitude" in grid.dims
@@ -158,6 +191,11 @@ def _positions(survey: Any, prefer_degrees: bool) -> tuple[Array, Array, str]:
                 np.linspace(east[0], east[-1], 9), np.linspace(north[0], north[-1], 9)
             )
             return x, y, crs
+    else:
+        raise InputError(
+            f"survey must be flight lines or a grid, not a {type(survey).__name__}. Read a file "
+            "with mag_study.read_lines or mag_study.read_grid."
+        )
     raise InputError(
         "The survey's place on the Earth is not known. Give lines or a grid with longitude and "
         'latitude, or name its coordinate system, as in attrs["crs"] = "EPSG:32722".'

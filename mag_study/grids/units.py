@@ -1,11 +1,14 @@
-"""Units and coordinate systems, as told by names and attributes."""
+"""Numbers, units and coordinate systems, as told by names and attributes."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from mag_study.directions import Array
 from mag_study.errors import InputError
 
 DEGREES = 0.0  # stands in for the metres per unit of an angle, which has no one length
@@ -39,6 +42,50 @@ def metres_per(unit: str) -> float | None:
 def nanotesla_per(unit: str) -> float | None:
     """Return the size of a unit of magnetic field, or None if it is not one."""
     return _look_up(unit, _FIELDS)
+
+
+def height_unit(unit: object) -> float:
+    """Return the metres in a height's unit, which a datum may follow. The default is 1.
+
+    >>> height_unit("ft above sea level"), height_unit("")
+    (0.3048, 1.0)
+    """
+    words = re.findall(r"[^\W_]+", str(unit))
+    return next(filter(None, (metres_per(" ".join(words[:n])) for n in (3, 2, 1))), 1.0)
+
+
+def check_number(
+    value: Any, name: str, unit: str, least: float = -math.inf, most: float = math.inf
+) -> float:
+    """Return an option as a float, or raise an error that gives its unit and range."""
+    try:
+        number = math.nan if isinstance(value, bool | str) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not (math.isfinite(number) and least <= number <= most):
+        span = f", from {least:g} " if least > -math.inf else ""
+        span += f"to {most:g}" if most < math.inf else "up" if span else ""
+        given = "an array" if getattr(value, "ndim", 0) else f"{value!r:.60}"
+        raise InputError(f"{name} must be one finite number of {unit}{span}; got {given}.")
+    return number
+
+
+def check_length(value: Any, name: str) -> float:
+    """Return a distance in metres, which must be above zero."""
+    if (length := check_number(value, name, "metres")) <= 0:
+        raise InputError(f"{name} must be a positive number of metres, above zero; got {length:g}.")
+    return length
+
+
+def check_switch(value: object, name: str) -> None:
+    """Refuse a number or a word for an option that is only on or off."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} tunes itself, so give True or False; got {value!r:.60}.")
+
+
+def looks_like_degrees(north: Array, east: Array, spacing: float) -> bool:
+    """Tell whether positions taken as metres are more likely latitudes and longitudes."""
+    return bool(np.abs(north).max() <= 90 and np.abs(east).max() <= 360 and spacing < 0.099)
 
 
 def _look_up(unit: str, sizes: dict[str, float]) -> float | None:

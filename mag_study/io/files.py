@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mag_study.errors import InputError
+from mag_study.grids.blanks import is_usual_mark
 
 PathLike = str | os.PathLike[str]
 MAX_BYTES = 2**31  # of a text file, once unpacked
@@ -25,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LAST_NUMBER = re.compile(r"-?\d+(\.\d*([eE][-+]?\d*)?)?$")
 _PLAIN = {
     "\r\r\n": "\n",
     "\r\n": "\n",
@@ -114,13 +116,19 @@ def _decode(data: bytearray) -> str:
 
 def ends_inside_number(text: str) -> bool:
     """Tell whether a text stops, with no line end, short of the digits its last lines all have."""
-    if re.search(r"(\s[-+]|\d[eE][-+]?)\Z", text[-3:]):
+    if re.search(r"([\s,;|][-+]|\d[eE][-+]?)\Z", text[-3:]):
         return True
-    lines = text[-20_000:].strip("\n").split("\n")[-20:]
-    ends = [re.search(r"\.\d*([eE][-+]?\d*)?$", line.rstrip()) for line in lines]
-    *before, last = [len(end[0]) if end else 0 for end in ends]
-    short = len(before) > 8 and len(set(before)) == 1 and last < before[0]
-    return short and text[-1] in "0123456789."
+    if not re.search(r"[\d.]\Z", text[-1:]):
+        return False
+    lines = text[-200_000:].split("\n")[-200:]
+    ends = [_LAST_NUMBER.search(line.rstrip()[-40:]) for line in lines]
+    # A mark for a blank has no decimals, however the other numbers are written.
+    tails = [
+        len(end[1] or "") if end and not is_usual_mark(float(end[0].rstrip("eE+-"))) else None
+        for end in ends
+    ]
+    before = [tail for tail in tails[:-1] if tail is not None]
+    return len(before) > 8 and len(set(before)) == 1 and tails[-1] in range(before[0])
 
 
 @contextmanager

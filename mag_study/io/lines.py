@@ -9,7 +9,7 @@ import pandas as pd
 
 from mag_study.errors import InputError
 from mag_study.grids.axes import role_of
-from mag_study.grids.grid import HUGE, blank_mark
+from mag_study.grids.blanks import without_marks
 from mag_study.grids.units import (
     DEGREES,
     crs_metres,
@@ -33,10 +33,15 @@ _NAMES = {
     ),
     "height": (
         r"height",
-        r"((gps|sensor|flight|baro|msl)_?)?(height|altitude|alt|elevation|elev|z)(_(msl|asl))?",
+        r"((gps|sensor|flight|baro|msl)_?)?(height|altitude|alt|elevation|elev|upward|z)(_(msl|asl))?",
     ),
     "line": (r"line", r"(flight_?)?line_?(number|no|id|name)?(_segment)?"),
 }
+# Counters, clocks and corrections, which are never taken for the field unasked.
+_NOT_FIELD = re.compile(
+    r"(\w+_)?((object|point|[fo])?id|fiducial|index|no|nr|number|date|time|utc|agl)"
+    r"|row|point|record|sample|station|flight|radar|radalt|dem|dtm|(base|diurnal)\w*|mag_base"
+)
 
 
 def read_lines(
@@ -97,7 +102,7 @@ def read_lines(
 
 def name_columns(frame: pd.DataFrame, columns: Columns, crs: str | None, name: str) -> pd.DataFrame:
     """Return the table with the standard names and units, and NaN for every mark of a blank."""
-    if isinstance(columns, str):
+    if isinstance(columns, str) or not (columns is None or np.iterable(columns)):
         raise InputError(f'columns must be a dict or a list, such as {{"total": {columns!r}}}.')
     if columns is not None and not isinstance(columns, Mapping):
         own = [label for label in frame if label != "line" or len(columns) == frame.shape[1]]
@@ -135,9 +140,7 @@ def _numbers(column: pd.Series, role: str, crs_unit: float, name: str) -> pd.Ser
             f"The column {column.name} of {name} holds text such as {example!r}, not plain "
             f'numbers. Convert it, or choose another with columns={{"{role}": ...}}.'
         )
-    column = column.where(column.abs() < HUGE)
-    while mark := blank_mark(column.to_numpy()):
-        column = column.where(column != mark)
+    column = pd.Series(without_marks(column.to_numpy()), column.index, name=column.name)
     unit = split_label(str(column.name))[1]
     if role in ("latitude", "longitude"):
         return np.degrees(column) if unit.startswith("rad") else column
@@ -163,7 +166,8 @@ def _find_roles(frame: pd.DataFrame, given: Mapping, name: str) -> dict[str, Has
                     f"In {name}, {role} could be any of {matches}. Choose one, as in "
                     f'columns={{"{role}": {matches[0]!r}}}.'
                 )
-            found[role] = matches[0]
+            if role != "total" or _may_be_field(matches[0]):
+                found[role] = matches[0]
     found = {role: label for role, label in found.items() if label is not None}
     for pair in (("northing", "easting"), ("latitude", "longitude")):
         if not set(pair) <= set(found):
@@ -178,6 +182,7 @@ def _find_roles(frame: pd.DataFrame, given: Mapping, name: str) -> dict[str, Has
         free = [x for x in labels if x not in found.values() and frame[x].dtype.kind == "f"]
         free = [x for x in free if x != "(column 0)"]  # pandas's unnamed row numbers
         free = [x for x in free if frame[x].notna().any()] or free
+        free = free if any(map(_may_be_field, free)) else []
         if not free and "height" in found and "height" not in given:
             free = [found.pop("height")] if split_label(str(found["height"]))[0] == "z" else []
         if len(free) != 1:
@@ -186,6 +191,10 @@ def _find_roles(frame: pd.DataFrame, given: Mapping, name: str) -> dict[str, Has
             )
         found["total"] = free[0]
     return found
+
+
+def _may_be_field(label: Hashable) -> bool:
+    return not _NOT_FIELD.fullmatch(split_label(str(label))[0])
 
 
 def _matches(role: str, labels: list) -> list:

@@ -10,7 +10,9 @@ import numpy as np
 import xarray as xr
 
 from mag_study.errors import InputError, MethodWarning
-from mag_study.grids.grid import blank_mark, standard_form
+from mag_study.grids.blanks import blank_mark
+from mag_study.grids.grid import standard_form
+from mag_study.grids.units import looks_like_degrees
 from mag_study.io.files import PathLike, existing_file, read_text
 from mag_study.io.formats import geosoft, netcdf, raster, text_grids, xyz
 from mag_study.io.formats.common import damaged, short_crs
@@ -76,11 +78,13 @@ def read_grid(
     grid = standard_form(grid, f"the grid in {file.name}")
     while mark := blank_mark(grid.values):
         grid.values[grid.values == mark] = np.nan
-        message = f"{file.name} holds {mark:.0f}, far from its other values. It was read as blank."
+        message = f"{file.name} holds {mark:.7g}, far from its other values. It was read as blank."
         warnings.warn(message, MethodWarning, stacklevel=2)
         if grid.isnull().all():
             raise InputError(f"{file.name} is all blank: it holds no values. Export it again.")
-    if "crs" not in grid.attrs and "northing" in grid.dims and _looks_like_degrees(grid):
+    north, east = (grid[dim].values for dim in grid.dims)
+    assumed = "crs" not in grid.attrs and "northing" in grid.dims
+    if assumed and looks_like_degrees(north, east, east[1] - east[0]):
         message = (
             f"The coordinates of {file.name} were taken as metres, but look like degrees. If "
             'they are, pass crs="EPSG:4326".'
@@ -135,10 +139,3 @@ def _prj(file: Path) -> str | None:
         raise InputError(
             f'{beside.name} holds no known coordinate system. Pass one, as in crs="EPSG:32722".'
         ) from None
-
-
-def _looks_like_degrees(grid: xr.DataArray) -> bool:
-    north, east = grid.northing.values, grid.easting.values
-    return bool(
-        np.abs(north).max() <= 90 and np.abs(east).max() <= 360 and east[1] - east[0] < 0.099
-    )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mag_study.errors import InputError, MethodWarning
+from mag_study.grids.axes import role_of
 from mag_study.io.files import ends_inside_number
 from mag_study.io.layout import (
     COMMENT_MARKS,
@@ -26,6 +27,7 @@ from mag_study.io.numbers import BLANKS, decimal_mark, is_blank, to_number
 _NEW_LINE = re.compile(r"(?i)\s*(?:line|tie|trend|base|test|random)\s+([\w.:-]+)\s*")
 _SUMMARY = re.compile(r"(?i)\W*((grand |sub)?totals?|sum|mean|average|min|max)\b")
 _TITLE_LINES = 500  # above the first row, among which the header is sought
+_NUMERIC_TITLE = 5  # lines below it, among which a header that names both axes is sought
 
 
 class Table(NamedTuple):
@@ -66,6 +68,12 @@ def parse_table(text: str, name: str, decimal: str | None = None) -> Table:
     first = next((n for n, line in rows.items() if layout.fits(line)), 1)
     above = {n: lines[n] for n in range(max(first - _TITLE_LINES, 1), first)}
     header_line, header = find_header(above, layout)
+    if not header:  # a title of numbers, such as a date, looks like the first row
+        below = {n: lines[n] for n in range(first, min(first + _NUMERIC_TITLE, len(lines)) + 1)}
+        place, labels = find_header(below, layout)
+        if sum(role_of(label) is not None for label in labels) >= 2:
+            header_line, header = place, labels
+            first = next((n for n in rows if n > place and layout.fits(rows[n])), place + 1)
     width = max(len(layout.numeric), len(header) or layout.widest)
 
     kept = {}

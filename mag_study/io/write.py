@@ -76,8 +76,9 @@ def write_grid(grid: xr.DataArray | xr.Dataset, path: PathLike, *, overwrite: bo
 
 
 def _plain(label: object) -> str:
-    """Return a name that both formats allow."""
-    return re.sub(r"\W", "_", str(label)).lstrip("_") or "unnamed"
+    """Return a name that both formats allow, and that rasterio does not keep for itself."""
+    name = re.sub(r"\W", "_", str(label)).lstrip("_") or "unnamed"
+    return name + "_" * (name in ("bidx", "ns"))
 
 
 def _netcdf(grids: list[xr.DataArray], crs: Any, file: Path) -> None:
@@ -110,7 +111,7 @@ def _native(value: Any) -> Any:
     )
     numbers = items if len(items) > 1 else [value]
     plain = all(isinstance(x, int | float | np.number) and not isinstance(x, bool) for x in numbers)
-    return value if plain else to_text(value)
+    return value if plain and np.asarray(value).dtype.kind in "fiu" else to_text(value)
 
 
 def _geotiff(grids: list[xr.DataArray], crs: Any, file: Path) -> None:

@@ -9,7 +9,8 @@ import xarray as xr
 from mag_study.directions import Direction, check_direction, unit_vector
 from mag_study.errors import MethodWarning
 from mag_study.grids import check_grid
-from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves, check_number
+from mag_study.grids.units import check_number
+from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves
 from mag_study.methods.obliquity import Deskew
 
 

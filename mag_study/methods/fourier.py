@@ -4,7 +4,6 @@ With x north, y east and z down, a wave exp(i (u x + v y)) above its sources gro
 exp(k z), where k is the length of (u, v). So d/dx, d/dy and d/dz become i u, i v and k.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -12,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from mag_study.directions import Array
-from mag_study.errors import InputError
 from mag_study.grids import Grid
 from mag_study.grids.fill import fill_gaps
+from mag_study.grids.units import check_switch
 from mag_study.methods import edges
 
 Waves = NDArray[np.complex128]
@@ -23,21 +22,6 @@ _PADDED = 5 / 3  # the padded map's least size, as a multiple of the map's own
 _TAILS = 0.9  # the share of a tail that is taken off, allowing for true field in the padding
 _BLOCK = 2**14  # wavenumbers in one call of a kernel, so that its arrays stay in the cache
 _THREADED = 2**17  # a smaller transform is quicker on one core
-
-
-def check_number(
-    value: float, name: str, unit: str, least: float = -math.inf, most: float = math.inf
-) -> float:
-    """Return an option as a float, or raise an error that gives its unit and range."""
-    try:
-        number = float(value)
-    except (TypeError, ValueError):
-        number = math.nan
-    if not (math.isfinite(number) and least <= number <= most):
-        span = f", from {least:g} " if least > -math.inf else ""
-        span += f"to {most:g}" if most < math.inf else "up" if span else ""
-        raise InputError(f"{name} must be one finite number of {unit}{span}; got {value!r:.60}.")
-    return number
 
 
 class Wavenumbers:
@@ -76,12 +60,9 @@ class Spectrum:
     """
 
     def __init__(self, grid: Grid, *, padding: bool = True) -> None:
-        self.shape = rows, columns = grid.values.shape
-        if min(rows, columns) < 4:
-            raise InputError(
-                f"The grid has {rows} x {columns} nodes, but a Fourier transform needs at least "
-                "4 each way, and a useful one some dozens. Give a larger or a finer grid."
-            )
+        grid.require(4)
+        check_switch(padding, "padding")
+        self.shape = grid.values.shape
         self.grid, self._padding = grid, padding
         self.size = tuple(
             fft.next_fast_len(int(_PADDED * n), real=True) if padding else n for n in self.shape

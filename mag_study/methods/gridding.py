@@ -1,7 +1,7 @@
 """Grid a survey's field and height with polyharmonic splines (Duchon 1977)."""
 
+import warnings
 from collections.abc import Iterator
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from mag_study.directions import Array
-from mag_study.errors import InputError
+from mag_study.errors import InputError, MethodWarning
+from mag_study.grids.blanks import without_marks
 from mag_study.grids.grid import check_size, make_grid
-from mag_study.grids.projection import project
+from mag_study.grids.projection import numbers_in, project
+from mag_study.grids.units import check_length, looks_like_degrees
 
 _PATCH = 500  # points in one spline
 _MARGIN = 1.5  # line spacings by which a patch's points reach beyond its nodes
@@ -53,13 +55,19 @@ def grid_lines(
     """
     from scipy.spatial import KDTree
 
-    for label, length in (("spacing", spacing), ("max_distance", max_distance)):
-        if length is not None and not (isinstance(length, Real) and 0 < float(length) < np.inf):
-            raise InputError(f"{label} must be a positive number of metres; got {length!r}.")
     points, values, names, crs = _points(lines)
     between, along = _spacings(points)
-    spacing = float(spacing or _round(max(between / 4, along / 2)))
-    max_distance = float(max_distance or max(between, spacing))
+    if not crs and looks_like_degrees(points[:, 0], points[:, 1], between):
+        warnings.warn(
+            "northing and easting were taken as metres, but look like degrees. If they are, name "
+            'them latitude and longitude, or pass crs="EPSG:4326" to read_lines.',
+            MethodWarning,
+            stacklevel=2,
+        )
+    spacing = _round(max(between / 4, along / 2)) if spacing is None else spacing
+    spacing = check_length(spacing, "spacing")
+    reach = max(between, spacing)
+    max_distance = check_length(reach if max_distance is None else max_distance, "max_distance")
     first = np.floor(points.min(axis=0) / spacing + 0.5)
     counts = np.floor(points.max(axis=0) / spacing + 0.5) - first + 1
     remedy = "Pass a larger spacing, or drop any stray points, such as those at (0, 0)."
@@ -72,7 +80,6 @@ def grid_lines(
 
     block = max(spacing / 2, between / 8)
     centres, means = _block_means(points, values, block)
-    reach = max(between, spacing)
     data, everything = KDTree(points), KDTree(centres)
     total = np.zeros((axes[0].size, axes[1].size, len(names)))
     weight = np.zeros(total.shape[:2])
@@ -112,18 +119,26 @@ def _points(lines: pd.DataFrame) -> tuple[Array, Array, list[str], str | None]:
     """Return the positions and values of the complete rows, in an order of their own."""
     have = set(lines) if isinstance(lines, pd.DataFrame) else set()
     if not {"northing", "easting"} <= have and {"longitude", "latitude"} <= have:
-        return _points(project(lines))
+        lines, have = project(lines), have | {"northing", "easting"}
     if not {"northing", "easting", "total"} <= have:
         raise InputError(
             "lines must be a pandas.DataFrame with the columns northing, easting and total, as "
             "mag_study.read_lines gives. Name them with .rename(columns=...)."
         )
     names = [name for name in ("total", "height") if name in have]
-    try:
-        rows = lines[["northing", "easting", *names]].to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError):
-        raise InputError("The lines hold text. Convert it with pandas.to_numeric.") from None
-    rows = rows[np.isfinite(rows).all(axis=1)]
+    labels = ["northing", "easting", *names]
+    rows = np.column_stack([without_marks(numbers_in(lines, label)) for label in labels])
+    blank = np.isnan(rows)
+    if blank.any():
+        counts = ", ".join(f"{x} in {n:,}" for x, n in zip(labels, blank.sum(0), strict=True) if n)
+        lack = f"Some of the {len(rows):,} rows are blank, or marked as by -99999 ({counts})."
+        rows = rows[~blank.any(axis=1)]
+        if not len(rows):
+            remedy = "Drop the height column." if blank[:, 3:].any() else "Check the columns."
+            raise InputError(
+                f"{lack} None is whole, but gridding needs two or more lines. {remedy}"
+            )
+        warnings.warn(f"{lack} Those rows were left out.", MethodWarning, stacklevel=3)
     rows = rows[np.lexsort(rows.T[::-1])]
     return rows[:, :2], rows[:, 2:], names, lines.attrs.get("crs")
 
@@ -132,14 +147,16 @@ def _spacings(points: Array) -> tuple[float, float]:
     """Return the usual distance between lines and along them, from triangles near the middle."""
     from scipy.spatial import Delaunay
 
-    if len(points) > 2:
-        points = points - np.median(points, axis=0)
-        spread = np.linalg.eigvalsh(np.cov(points.T))
-    if len(points) < 4 or spread[0] <= 1e-5 * spread[1]:
-        raise InputError(
-            f"The {len(points)} complete points do not cover an area. Gridding needs two or more "
-            "lines; drop any stray points, such as those at (0, 0)."
-        )
+    refusal = InputError(
+        f"The {len(points)} complete points do not cover an area. Gridding needs two or more "
+        "lines; drop any stray points, such as those at (0, 0)."
+    )
+    if len(points) < 4:
+        raise refusal
+    points = points - np.median(points, axis=0)
+    narrow, wide = np.linalg.eigvalsh(np.cov(points.T))
+    if narrow <= 1e-5 * wide:
+        raise refusal
     middle = points[np.argsort(np.hypot(*points.T), kind="stable")[:20_000]]
     corners = middle[Delaunay(middle, qhull_options="QJ").simplices]
     sides = np.sort(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1), axis=1)
@@ -150,7 +167,10 @@ def _spacings(points: Array) -> tuple[float, float]:
     across = np.quantile(
         middling[usual], 0.3, weights=(short * middling)[usual], method="inverted_cdf"
     )
-    return float(f"{max(across, np.quantile(middling, 0.7)):.2g}"), float(np.median(short))
+    between = float(f"{max(across, np.quantile(middling, 0.7)):.2g}")
+    if narrow < (between / 10) ** 2:  # one line that wanders
+        raise refusal
+    return between, float(np.median(short))
 
 
 def _round(length: float) -> float:

@@ -16,6 +16,7 @@ from scipy import fft
 
 from mag_study.directions import Array, direction_of
 from mag_study.errors import InputError, MethodWarning
+from mag_study.grids.units import check_switch
 from mag_study.methods.edges import median
 from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves
 
@@ -42,8 +43,7 @@ class Deskew:
         damping: bool = True,
         amplitude_inclination: float | None = None,
     ) -> None:
-        if not isinstance(damping, bool | np.bool_):
-            raise InputError(f"damping tunes itself, so give True or False; got {damping!r}.")
+        check_switch(damping, "damping")
         self._vectors = vectors
         self._weakest = math.prod(abs(vector[2]) for vector in vectors)
         self._steepened: list[Array] = []

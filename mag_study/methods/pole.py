@@ -8,7 +8,8 @@ import xarray as xr
 from mag_study.directions import Direction, check_direction, unit_vector
 from mag_study.errors import InputError
 from mag_study.grids import check_grid
-from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves, check_number
+from mag_study.grids.units import check_number
+from mag_study.methods.fourier import Spectrum, Wavenumbers, Waves
 from mag_study.methods.obliquity import Deskew
 
 # Poisson's relation, G / (mu_0 / 4 pi), in mGal per nT m for 1 kg/m^3 per A/m.
@@ -141,7 +142,7 @@ def _reduce(
     source = field if magnetization is None else check_direction(magnetization, "magnetization")
     if measured not in ("total", "vertical"):
         raise InputError(f'measured must be "total" or "vertical"; got {measured!r}.')
-    if derivative not in (0, 1, 2, 3):
+    if np.ndim(derivative) or derivative not in (0, 1, 2, 3):
         raise InputError(f"derivative must be 0, 1, 2 or 3; got {derivative!r}.")
     if amplitude_inclination is not None:
         amplitude_inclination = check_number(

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from mag_study.directions import Array, Direction, check_direction
 from mag_study.errors import InputError
 from mag_study.grids import check_grid
-from mag_study.methods.fourier import check_number
+from mag_study.grids.units import check_length
 from mag_study.methods.kernels import constants, harmonics
 
 RAYS = 60.0 * np.arange(6)
@@ -73,8 +73,7 @@ def radial_pieces() -> Array:
 def canonical_stencil(field: Direction, step: float, beta: Array) -> Stencil:
     """Return the stencil whose rings are ``step`` apart and have the radial weights ``beta``."""
     inclination, declination = check_direction(field, "field")
-    if check_number(step, "step", "metres", least=0) == 0:
-        raise InputError("step, the distance between the stencil's rings, must be above zero.")
+    step = check_length(step, "step")
     radius = step * np.arange(1, len(beta) + 1)
     turn = np.radians(RAYS + declination)
     return Stencil(

@@ -178,10 +178,10 @@ def unlabelled_km(grid):
         ((TOTAL, GROUND.values, LEVEL), "height must be a number or.*make_grid"),
         ((TOTAL, GROUND, "high"), "target must be a number"),
         ((TOTAL, GROUND, None), "target must be a number"),
-        ((TOTAL, GROUND, np.nan), "target is nan"),
+        ((TOTAL, GROUND, np.nan), "target must .* got nan"),
         ((TOTAL, GROUND * np.nan, LEVEL), "height is all blank"),
         ((TOTAL.where(GROUND > 9), GROUND.where(GROUND < 9), LEVEL), "no node"),
-        ((TOTAL[:4], GROUND[:4], LEVEL), "or more"),
+        ((TOTAL[:4], GROUND[:4], LEVEL), "at least 5 each way"),
         ((unlabelled_km(TOTAL), unlabelled_km(GROUND), LEVEL), "too steep.*northing.*kilometres"),
     ],
 )

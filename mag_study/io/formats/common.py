@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 
 def damaged(name: str, detail: object) -> InputError:
     """Return the refusal of a file that cannot be read to its end."""
+    detail = " ".join(str(detail).split()).rstrip(".")
     return InputError(f"{name} is cut off or damaged ({detail}). Copy or export it again.")
 
 

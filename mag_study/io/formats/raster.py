@@ -4,12 +4,14 @@ GDAL is always told the driver, and never looks at a file's neighbours, which co
 files or addresses.
 """
 
+import logging
 import re
 import struct
 import uuid
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +44,25 @@ def gdal() -> Iterator[Any]:
         yield rasterio
 
 
+@contextmanager
+def _whole_tags(name: str) -> Iterator[None]:
+    """Refuse a TIFF that has lost its tags of position, scale or blanks, which GDAL only logs."""
+    log, notes = logging.getLogger("rasterio._env"), BufferingHandler(10_000)
+    level = log.level
+    log.setLevel(min(log.getEffectiveLevel(), logging.WARNING))
+    log.addHandler(notes)
+    try:
+        yield
+    finally:
+        log.removeHandler(notes)
+        log.setLevel(level)
+        if any("IO error" in note.getMessage() for note in notes.buffer):
+            raise damaged(name, "its tags are incomplete")
+
+
 def read_geotiff(file: Path, variable: str | int | None) -> xr.DataArray:
     """Read one band of a GeoTIFF, or of a TIFF with a world file."""
-    with gdal() as rasterio, rasterio.open(file, driver="GTiff") as source:
+    with gdal() as rasterio, _whole_tags(file.name), rasterio.open(file, driver="GTiff") as source:
         if {kind.name for kind in source.colorinterp} & {"red", "palette"}:
             raise InputError(
                 f"{file.name} is a coloured picture of a grid, not its values. Export the grid "

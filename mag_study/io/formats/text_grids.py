@@ -26,6 +26,8 @@ def read_surfer_text(text: str, name: str) -> xr.DataArray:
     """Read Surfer's text grid, whose limits are those of its nodes and whose rows run north."""
     text = text[text.upper().index("DSAA") + 4 :]
     *head, body = re.split(r"[\s;]+|,\s+", text.lstrip(), maxsplit=8)
+    if len(head) < 8:
+        raise damaged(name, "it ends inside its header")
     columns, rows, west, east, south, north, _, _ = _numbers(" ".join(head), name)
     steps = (north - south) / max(rows - 1, 1), (east - west) / max(columns - 1, 1)
     return lattice(_cells(body, rows, columns, name), (south, west), steps)
@@ -38,6 +40,8 @@ def read_esri(text: str, name: str) -> xr.DataArray:
     values = _cells(text[found[-1].end() :], keys["nrows"], keys["ncols"], name)[::-1]
     values[values == keys.get("nodata_value", keys.get("nodata", np.nan))] = np.nan
     steps = [keys.get(f"d{axis}") or keys["cellsize"] for axis in "yx"]
+    if min(steps) <= 0:
+        raise damaged(name, f"its cell size is {min(steps):g}")
     first = [
         keys[f"{axis}llcenter"] if f"{axis}llcenter" in keys else keys[f"{axis}llcorner"] + step / 2
         for axis, step in zip("yx", steps, strict=True)
@@ -47,6 +51,8 @@ def read_esri(text: str, name: str) -> xr.DataArray:
 
 def read_gxf(text: str, name: str) -> xr.DataArray:
     """Read a Grid eXchange File, plain or in base 90, from whichever corner it starts."""
+    if not re.search(GXF_GRID, text):
+        raise damaged(name, "it lacks #GRID")
     head, body = re.split(GXF_GRID, text, maxsplit=1)
     blocks = re.findall(r"(?ms)^[ \t]*#(\w+)\s*?(.*?)(?=^[ \t]*#|\Z)", head)
     keys = {label.upper(): value.strip() for label, value in blocks}
@@ -116,7 +122,7 @@ def _gxf_crs(keys: dict[str, str]) -> str | None:
 
 def _cells(body: str, rows: float, columns: float, name: str) -> Array:
     check_header(rows, columns, name)
-    if ends_inside_number(body):
+    if ends_inside_number(re.sub(r"\s+", "\n", body[-20_000:])):
         raise damaged(name, "it ends inside a number")
     values = _numbers(body, name)
     if values.size != rows * columns:

@@ -10,7 +10,7 @@ import xarray as xr
 from mag_study.directions import Array
 from mag_study.errors import InputError, MethodWarning
 from mag_study.grids import Grid, check_grid
-from mag_study.grids.units import metres_per
+from mag_study.grids.units import check_number, height_unit
 from mag_study.methods.edges import regional_trend
 from mag_study.methods.surface.layer import NotConverged, solve_layer
 from mag_study.methods.surface.mesh import Mesh
@@ -54,7 +54,8 @@ def reduce_to_surface(
     -------
     xarray.DataArray
         The anomaly at the target, in nT, laid out like ``total``. It is blank wherever any of
-        the three inputs is.
+        the three inputs is. Every coordinate is kept as it was, so one such as harmonica's
+        ``upward`` still gives the height of the data.
 
     Raises
     ------
@@ -77,11 +78,7 @@ def reduce_to_surface(
     from tqdm import tqdm
 
     grid = check_grid(total)
-    if min(grid.values.shape) < _FEWEST:
-        raise InputError(
-            f"total has {grid.values.shape[0]} x {grid.values.shape[1]} nodes, but the reduction "
-            f"needs {_FEWEST} or more along each axis. Use a wider grid."
-        )
+    grid.require(_FEWEST)
     surface, wanted = _heights(height, "height", grid), _heights(target, "target", grid)
     gaps = grid.gaps | np.isnan(surface)
     clearance = _clearance(np.where(gaps, np.nan, surface), wanted, grid)
@@ -131,10 +128,8 @@ def reduce_to_surface(
 def _heights(heights: xr.DataArray | float, name: str, grid: Grid) -> Array:
     """Return a level or a grid of heights, in metres, at the nodes of ``grid``."""
     if isinstance(heights, Real) or getattr(heights, "ndim", None) == 0:
-        unit = metres_per(str(getattr(heights, "attrs", {}).get("units", ""))) or 1.0
-        if not np.isfinite(level := float(heights)):
-            raise InputError(f"{name} is {level}, but must be a height in metres, or a grid.")
-        return np.full(grid.values.shape, level * unit)
+        unit = height_unit(getattr(heights, "attrs", {}).get("units"))
+        return np.full(grid.values.shape, unit * check_number(heights, name, "metres, or a grid"))
     if not isinstance(heights, xr.DataArray | xr.Dataset):
         raise InputError(
             f"{name} must be a number or an xarray.DataArray of heights in metres, not a "
