@@ -7,6 +7,7 @@ import pytest
 from mag_study.study import notebooks
 
 os.environ.setdefault("MAG_STUDY_OFFLINE", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers and kernels, which fill the cores
 
 
 def pytest_collection_modifyitems(items):

@@ -7,6 +7,7 @@ from mag_study.io.field_models import core_field, read_coefficients
 from mag_study.io.indices import read_indices
 from mag_study.io.magsat import write_magsat
 from mag_study.io.tracks import read_tracks
+from mag_study.methods.satellite.timing import shift_positions, timing_offset
 from mag_study.papers.ravat1993 import RECIPE, crustal_maps
 
 __all__ = [
@@ -16,5 +17,7 @@ __all__ = [
     "read_coefficients",
     "read_indices",
     "read_tracks",
+    "shift_positions",
+    "timing_offset",
     "write_magsat",
 ]

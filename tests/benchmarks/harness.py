@@ -40,24 +40,28 @@ class Measure:
     error: float | None
 
 
-def measure(side, patience=2.0):
+def measure(side, patience=3.0):
     """Return the best time of the runs that fit in ``patience`` seconds, and the peak memory.
 
-    Memory is traced in a run of its own, since tracing slows small allocations.
+    Memory is traced in a run of its own, since tracing slows small allocations. Only a run of over
+    two minutes, in which that is lost, serves for both.
     """
     (side.warm_up or side.run)()
     gc.collect()
-    times = []
-    while sum(times) < patience:
-        start = time.perf_counter()
-        result = side.run()
-        times.append(time.perf_counter() - start)
+    if side.traced:
+        tracemalloc.start()
+    seconds, result = _timed(side.run)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
     error = side.error(result) if side.error else None
     del result
-    if not side.traced:
-        return Measure(min(times), 0, error)
-    tracemalloc.start()
-    side.run()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return Measure(min(times), peak / 1e6, error)
+    times = [seconds] if seconds > 120 else []
+    while sum(times) < patience:
+        times.append(_timed(side.run)[0])
+    return Measure(min(times), megabytes, error)
+
+
+def _timed(run):
+    start = time.perf_counter()
+    result = run()
+    return time.perf_counter() - start, result

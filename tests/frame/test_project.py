@@ -34,7 +34,7 @@ MAY_IMPORT = {
     "papers": BASE | {"io", "methods"},
     "exercises": BASE | {"io", "methods", "papers"},
     "study": BASE | {"io", "notes", "papers"},
-    "satellite": {"io", "papers"},
+    "satellite": {"io", "methods", "papers"},
     "cli": {"errors", "study"},
     "__init__": BASE | {"io", "methods"},
 }

@@ -33,7 +33,8 @@ def build(folder: Path, only: str | None = None) -> bool:
     print("Running the notebooks, and drawing the frames of their sliders.", flush=True)
     results = run_all(wanted, figures, source / "_static" / "frames")
     write_ledger(results, figures)
-    if not ledger.report(results):
+    held = ledger.report(results)
+    if any(result.failed for result in results):
         print("The book was not built.")
         return False
     reason = f"This build ran only {only}."
@@ -47,7 +48,7 @@ def build(folder: Path, only: str | None = None) -> bool:
         print(run.stdout.decode(errors="replace"))
         return False
     print(f"Figures, tables and ledger: {figures}\nThe book: {html / 'index.html'}")
-    return True
+    return held
 
 
 def stage(results: Sequence[Result], source: Path) -> None:

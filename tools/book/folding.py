@@ -1,10 +1,13 @@
 """Keep a cell's computation in view, and fold the code whose output the page shows anyway."""
 
 import ast
+import re
 from collections.abc import Iterator
 from itertools import takewhile
 
 from mag_study import view
+
+DRAWING = re.compile(r"ax\.|axes\[|draw_|\w+_panels$")
 
 
 class CodeSplitter:
@@ -38,9 +41,7 @@ class CodeSplitter:
                 yield folded(summary, fenced(code)) if summary else fenced(code)
 
     def _presents(self, statement: ast.stmt) -> bool:
-        return any(
-            name in self._presenting or name.startswith("ax.") for name in _called(statement)
-        )
+        return any(name in self._presenting or DRAWING.match(name) for name in _called(statement))
 
 
 def _called(*statements: ast.stmt) -> list[str]:

@@ -1,6 +1,7 @@
 """The parts of pages that the run writes: the ledger, verdicts, errata and headlines."""
 
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -25,10 +26,8 @@ def parts(results: Sequence[Result]) -> dict[str, str]:
         "counts": markdown_table(counts.rename_axis("Figures and tables").reset_index()),
         "tally": _tally(results),
         "headlines": "\n".join(
-            f"- {note['text']} ([chapter]({address_of(result.path)}.md))"
+            _entries(results, paper, "headline", itemgetter("text"))[0]
             for paper in [*PAPERS, "survey"]
-            for result in _of(results, paper)
-            for note in notes_in(result.notebook, "headline")
         ),
         "ledger": "\n\n".join(_ledger(ledger, name) for name in PAPERS.values()),
         "verdicts": _by_paper(results, "verdict", _verdict),
@@ -62,15 +61,20 @@ def _ledger(ledger: pd.DataFrame, paper: str) -> str:
     return f'## {paper}\n\n<div class="ms-ledger">\n\n{markdown_table(table)}\n\n</div>'
 
 
+def _entries(
+    results: Sequence[Result], paper: str, kind: str, write: Callable[[Any], str]
+) -> list[str]:
+    return [
+        f"- {write(note)} ([chapter]({address_of(result.path)}.md))"
+        for result in _of(results, paper)
+        for note in notes_in(result.notebook, kind)
+    ]
+
+
 def _by_paper(results: Sequence[Result], kind: str, write: Callable[[Any], str]) -> str:
     sections = []
     for paper, name in PAPERS.items():
-        entries = [
-            f"- {write(note)} ([chapter]({address_of(result.path)}.md))"
-            for result in _of(results, paper)
-            for note in notes_in(result.notebook, kind)
-        ]
-        sections += [f"## {name}", *(entries or ["None found."])]
+        sections += [f"## {name}", *(_entries(results, paper, kind, write) or ["None found."])]
     return "\n\n".join(sections)
 
 
