@@ -18,6 +18,7 @@ from mag_study.grids.units import check_length, looks_like_degrees
 _PATCH = 500  # points in one spline
 _MARGIN = 1.5  # line spacings by which a patch's points reach beyond its nodes
 _SMOOTHING = 0.1  # just enough that crossing lines, which never quite agree, raise no spike
+_OVERSHOOT = 0.25  # the share of the data's range by which a grid may exceed it without a warning
 
 
 def grid_lines(
@@ -106,6 +107,7 @@ def grid_lines(
             total[cells] += share[:, None] * fitted
             weight[cells] += share
     total /= np.where(weight > 0, weight, np.nan)[..., None]
+    _warn_of_overshoot(total[..., 0], values[:, 0], axes)
 
     attrs = {"spacing": spacing, "max_distance": max_distance} | ({"crs": crs} if crs else {})
     grids = {"total": make_grid(total[..., 0], axes[0], axes[1], None, units="nT", **attrs)}
@@ -141,6 +143,19 @@ def _points(lines: pd.DataFrame) -> tuple[Array, Array, list[str], str | None]:
         warnings.warn(f"{lack} Those rows were left out.", MethodWarning, stacklevel=3)
     rows = rows[np.lexsort(rows.T[::-1])]
     return rows[:, :2], rows[:, 2:], names, lines.attrs.get("crs")
+
+
+def _warn_of_overshoot(grid: Array, data: Array, axes: list[Array]) -> None:
+    excess = np.nan_to_num(np.maximum(grid - data.max(), data.min() - grid))
+    row, column = np.unravel_index(excess.argmax(), excess.shape)
+    if excess[row, column] > _OVERSHOOT * np.ptp(data) > 0:
+        warnings.warn(
+            f"The grid reaches {grid[row, column]:.4g} nT at northing {axes[0][row]:.10g} m, "
+            f"easting {axes[1][column]:.10g} m, but the data run only from {data.min():.4g} to "
+            f"{data.max():.4g} nT. Look there for close lines that disagree; level or drop one.",
+            MethodWarning,
+            stacklevel=3,
+        )
 
 
 def _spacings(points: Array) -> tuple[float, float]:

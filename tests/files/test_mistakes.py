@@ -177,3 +177,11 @@ def test_a_table_cut_after_a_sign_is_refused(save):
     text = NODES.to_csv(index=False).rpartition(",")[0] + ",-"
     with pytest.raises(ms.InputError, match="cut off"):
         ms.read_grid(save(text))
+
+
+def test_overshoot_between_lines_that_disagree_is_reported():
+    north, east = np.meshgrid(np.arange(0.0, 6001, 50), [0, 1000, 2000, 2150, 3000, 4000, 5000])
+    lines = pd.DataFrame({"northing": north.ravel(), "easting": east.ravel()})
+    lines["total"] = 50.0 * (lines.easting == 2150) - 50.0 * (lines.easting == 2000)
+    with pytest.warns(ms.MethodWarning, match="lines that disagree"):
+        ms.grid_lines(lines)
