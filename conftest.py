@@ -2,12 +2,21 @@
 
 import os
 
+import numpy as np
 import pytest
 
+import mag_study as ms
+from mag_study import satellite
 from mag_study.study import notebooks
 
 os.environ.setdefault("MAG_STUDY_OFFLINE", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers and kernels, which fill the cores
+
+
+@pytest.fixture(autouse=True, scope="session")
+def names_for_examples(doctest_namespace):
+    """The docstrings' examples are written as a user would, after the manual's imports."""
+    doctest_namespace.update(np=np, ms=ms, satellite=satellite)
 
 
 def pytest_collection_modifyitems(items):

@@ -18,6 +18,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   recursive_update: true
   config:
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     html_copy_source: false
     html_theme_options:

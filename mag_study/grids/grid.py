@@ -194,7 +194,7 @@ def make_grid(
 
     Examples
     --------
-    >>> grid = make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], units="nT")
+    >>> grid = ms.make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], units="nT")
     >>> float(grid.sel(northing=100, easting=50))
     5.0
     """

@@ -49,7 +49,7 @@ def project(survey: Survey, *, crs: str | None = None) -> Survey:
     Examples
     --------
     >>> lines = pd.DataFrame({"longitude": [-6.1, -5.9], "latitude": [56.5, 56.5]})
-    >>> project(lines).easting.round().tolist()
+    >>> ms.project(lines).easting.round().tolist()
     [-6158.0, 6158.0]
     """
     if isinstance(survey, xr.Dataset):
@@ -96,7 +96,7 @@ def grid_north(survey: pd.DataFrame | xr.DataArray | xr.Dataset) -> float:
     Examples
     --------
     >>> lines = pd.DataFrame({"longitude": [-6.1, -5.9], "latitude": [56.5, 56.5]})
-    >>> round(grid_north(project(lines, crs="EPSG:32630")), 1)
+    >>> round(ms.grid_north(ms.project(lines, crs="EPSG:32630")), 1)
     -2.5
     """
     return locate(survey).grid_north

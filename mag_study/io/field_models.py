@@ -65,7 +65,7 @@ def read_coefficients(path: PathLike) -> Gauss:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "dipole.txt")
     ...     _ = path.write_text("n m g h\\n1 0 -29992 0\\n1 1 -1956 5604\\n", encoding="utf-8")
-    ...     float(read_coefficients(path).h[1, 1])
+    ...     float(satellite.read_coefficients(path).h[1, 1])
     5604.0
     """
     rows: _Rows = []

@@ -37,7 +37,7 @@ def main_field(
 
     Examples
     --------
-    >>> [round(angle) for angle in main_field("1962-07-01", longitude=-6, latitude=56.5)]
+    >>> [round(angle) for angle in ms.main_field("1962-07-01", longitude=-6, latitude=56.5)]
     [71, -12]
     """
     from ppigrf import ppigrf

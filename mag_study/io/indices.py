@@ -53,7 +53,7 @@ def read_indices(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "kp.csv")
     ...     _ = path.write_text("time,Kp\\n1980-01-01T00:00,1+\\n1980-01-01T03:00,2-\\n", "ascii")
-    ...     read_indices(path)["kp"].round(2).tolist()
+    ...     satellite.read_indices(path)["kp"].round(2).tolist()
     [1.33, 1.67]
     """
     if not paths:

@@ -80,7 +80,7 @@ def read_lines(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "survey.csv")
     ...     _ = path.write_text("X (km);Y (km);TMI\\n1,5;2;30,5\\n1,5;2,1;31", encoding="utf-8")
-    ...     read_lines(path).iloc[0].to_dict()
+    ...     ms.read_lines(path).iloc[0].to_dict()
     {'easting': 1500.0, 'northing': 2000.0, 'total': 30.5}
     """
     text, name = read_text(path), Path(path).name

@@ -60,7 +60,7 @@ def read_grid(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "survey.grd")
     ...     _ = path.write_text("DSAA 3 2 0 200 0 100 1 6  1 2 3  4 5 6", encoding="utf-8")
-    ...     grid = read_grid(path)
+    ...     grid = ms.read_grid(path)
     >>> grid.sel(northing=100).values
     array([4., 5., 6.])
     """

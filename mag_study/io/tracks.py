@@ -74,7 +74,7 @@ def read_tracks(
     >>> line = "   60000  10.000-120.000 6800.000 25000.0  4000.0-12000.0    0\\n"
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = pathlib.Path(folder, "80_01_31.dat").write_text(line, encoding="ascii")
-    ...     read_tracks(folder)[["time", "longitude", "down"]]
+    ...     satellite.read_tracks(folder)[["time", "longitude", "down"]]
                      time  longitude     down
     0 1980-01-31 00:01:00     -120.0 -12000.0
     """

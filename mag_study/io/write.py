@@ -44,10 +44,9 @@ def write_grid(grid: xr.DataArray | xr.Dataset, path: PathLike, *, overwrite: bo
     Examples
     --------
     >>> import pathlib, tempfile
-    >>> from mag_study.grids import make_grid
-    >>> grid = make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], crs="EPSG:32722")
+    >>> grid = ms.make_grid([[1, 2, 3], [4, 5, 6]], [0, 100], [0, 50, 100], crs="EPSG:32722")
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write_grid(grid, pathlib.Path(folder, "survey.tif")).name
+    ...     ms.write_grid(grid, pathlib.Path(folder, "survey.tif")).name
     'survey.tif'
     """
     if isinstance(grid, str | Path):

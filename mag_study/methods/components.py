@@ -57,10 +57,9 @@ def components(
 
     Examples
     --------
-    >>> from mag_study.methods.prism import Prism, prism_anomaly
     >>> axis = np.arange(-3200.0, 3200.0, 100.0)
-    >>> body = Prism(-400, 400, -300, 300, top=300, bottom=700)
-    >>> parts = components(prism_anomaly([body], (60, 10), axis, axis), (60, 10))
+    >>> body = ms.Prism(-400, 400, -300, 300, top=300, bottom=700)
+    >>> parts = ms.components(ms.prism_anomaly([body], (60, 10), axis, axis), (60, 10))
     >>> round(float(parts.down.max()))  # 162 nT, by the prism's own formula
     162
     """

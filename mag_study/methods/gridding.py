@@ -50,7 +50,7 @@ def grid_lines(
     --------
     >>> north, east = np.mgrid[0:2001:50, 0:2001:400].reshape(2, -1)
     >>> lines = pd.DataFrame({"northing": north, "easting": east, "total": east / 10})
-    >>> grids = grid_lines(lines)
+    >>> grids = ms.grid_lines(lines)
     >>> round(float(grids.total.sel(northing=1000, easting=500)), 6)
     50.0
     """

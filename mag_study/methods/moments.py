@@ -44,13 +44,11 @@ def magnetization_from_moments(
 
     Examples
     --------
-    >>> from mag_study.grids import make_grid
-    >>> from mag_study.methods.prism import Prism, prism_field
-    >>> prism = Prism(-50, 50, -50, 50, 100, 200, magnetization=(-30, -120))
+    >>> prism = ms.Prism(-50, 50, -50, 50, 100, 200, magnetization=(-30, -120))
     >>> axis = np.linspace(-3000, 3000, 121)
-    >>> north, _, down = prism_field(prism, axis[:, None], axis)
-    >>> grids = {"north": make_grid(north, axis, axis), "down": make_grid(down, axis, axis)}
-    >>> found = magnetization_from_moments(xr.Dataset(grids))
+    >>> north, _, down = ms.prism_field(prism, axis[:, None], axis)
+    >>> grids = {"north": ms.make_grid(north, axis, axis), "down": ms.make_grid(down, axis, axis)}
+    >>> found = ms.magnetization_from_moments(xr.Dataset(grids))
     >>> round(found.inclination), round(found.declination)
     (-30, -120)
     """

@@ -66,10 +66,9 @@ def reduce_to_pole(
 
     Examples
     --------
-    >>> from mag_study.methods.prism import Prism, prism_anomaly
     >>> axis = np.arange(-3200.0, 3200.0, 100.0)
-    >>> body = Prism(-400, 400, -300, 300, top=300, bottom=700, magnetization=(-30, 10))
-    >>> pole = reduce_to_pole(prism_anomaly([body], (-30, 10), axis, axis), (-30, 10))
+    >>> body = ms.Prism(-400, 400, -300, 300, top=300, bottom=700, magnetization=(-30, 10))
+    >>> pole = ms.reduce_to_pole(ms.prism_anomaly([body], (-30, 10), axis, axis), (-30, 10))
     >>> round(float(pole.sel(northing=0, easting=0))), pole.attrs["magnetization"]
     (162, 'induced')
     """
@@ -111,10 +110,9 @@ def pseudo_gravity(
 
     Examples
     --------
-    >>> from mag_study.methods.prism import Prism, prism_anomaly
     >>> axis = np.arange(-3200.0, 3200.0, 100.0)
-    >>> body = Prism(-400, 400, -300, 300, top=300, bottom=700, magnetization=(60, 10))
-    >>> gravity = pseudo_gravity(prism_anomaly([body], (60, 10), axis, axis), (60, 10))
+    >>> body = ms.Prism(-400, 400, -300, 300, top=300, bottom=700, magnetization=(60, 10))
+    >>> gravity = ms.pseudo_gravity(ms.prism_anomaly([body], (60, 10), axis, axis), (60, 10))
     >>> round(float(gravity.max()), 1), gravity.attrs["units"]
     (0.4, 'mGal')
     """

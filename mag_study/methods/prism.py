@@ -42,7 +42,7 @@ class Prism:
 
     Examples
     --------
-    >>> Prism(-800, 800, -400, 400, top=600, bottom=1000).volume
+    >>> ms.Prism(-800, 800, -400, 400, top=600, bottom=1000).volume
     512000000
     """
 
@@ -181,8 +181,8 @@ def prism_field(
 
     Examples
     --------
-    >>> prism = Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
-    >>> prism_field(prism, 0, 400).round(1)
+    >>> prism = ms.Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
+    >>> ms.prism_field(prism, 0, 400).round(1)
     array([ -52.6, -160.3,  170. ])
     """
     bodies = list(prisms) if isinstance(prisms, Iterable) else [prisms]
@@ -240,9 +240,9 @@ def prism_anomaly(
 
     Examples
     --------
-    >>> prism = Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
+    >>> prism = ms.Prism(-800, 800, -400, 400, top=300, magnetization=(60, 10))
     >>> axis = np.linspace(-3000, 3000, 61)
-    >>> round(float(prism_anomaly(prism, (60, 10), axis, axis).max()))
+    >>> round(float(ms.prism_anomaly(prism, (60, 10), axis, axis).max()))
     296
     """
     along = unit_vector(field, "field")

@@ -43,10 +43,9 @@ def spline_derivative(grid: xr.DataArray, derivative: str) -> xr.DataArray:
 
     Examples
     --------
-    >>> from mag_study.grids import make_grid
     >>> x, y = np.arange(0, 500, 50), np.arange(0, 200, 20)
-    >>> saddle = make_grid(3 * x[:, None] * y, x, y)
-    >>> round(spline_derivative(saddle, "x").sel(northing=100, easting=40).item(), 6)
+    >>> saddle = ms.make_grid(3 * x[:, None] * y, x, y)
+    >>> round(ms.spline_derivative(saddle, "x").sel(northing=100, easting=40).item(), 6)
     120.0
     """
     if derivative not in _DERIVATIVES:

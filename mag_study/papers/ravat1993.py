@@ -82,7 +82,7 @@ def crustal_maps(
     --------
     >>> from mag_study.papers.ravat1993_mission import simulate
     >>> day = simulate("1980-01-01", "1980-01-02")
-    >>> crustal_maps(day.records, day.indices, day.main_field)  # doctest: +ELLIPSIS
+    >>> satellite.crustal_maps(day.records, day.indices, day.main_field)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
     mag_study.errors.InputError: Too few quiet passes. ... Give more days, ...
     """

@@ -34,6 +34,14 @@ def timing_offset(records: pd.DataFrame, main_field: Gauss) -> float:
 
     The main field's Z changes by up to 90 nT a second along a low orbit, so a clock error leaves a
     residual in proportion to that rate. It takes a whole orbit to tell this from other fields.
+
+    Examples
+    --------
+    >>> from mag_study.papers.ravat1993_mission import simulate
+    >>> flown = simulate("1980-01-01T00:00", "1980-01-01T03:00")
+    >>> ahead = satellite.shift_positions(flown.records, -2.0)
+    >>> round(satellite.timing_offset(ahead, satellite.core_field()))
+    2
     """
 
     def down(table: pd.DataFrame) -> Array:

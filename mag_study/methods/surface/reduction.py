@@ -64,14 +64,12 @@ def reduce_to_surface(
 
     Examples
     --------
-    >>> from mag_study.grids import make_grid
-    >>> from mag_study.methods.prism import Prism, prism_anomaly
     >>> axis = np.arange(-3000.0, 3001, 100)
-    >>> hill = make_grid(400 * np.exp(-(axis[:, None] ** 2 + axis**2) / 800**2), axis, axis)
-    >>> body = Prism(-300, 300, -300, 300, top=200, bottom=600, magnetization=(60, 10))
-    >>> total = prism_anomaly(body, (60, 10), axis, axis, hill)
-    >>> level = reduce_to_surface(total, hill, 500)
-    >>> exact = prism_anomaly(body, (60, 10), axis, axis, 500)
+    >>> hill = ms.make_grid(400 * np.exp(-(axis[:, None] ** 2 + axis**2) / 800**2), axis, axis)
+    >>> body = ms.Prism(-300, 300, -300, 300, top=200, bottom=600, magnetization=(60, 10))
+    >>> total = ms.prism_anomaly(body, (60, 10), axis, axis, hill)
+    >>> level = ms.reduce_to_surface(total, hill, 500)
+    >>> exact = ms.prism_anomaly(body, (60, 10), axis, axis, 500)
     >>> print(f"{level.max():.0f} nT, against {exact.max():.0f} nT")
     28 nT, against 28 nT
     """
