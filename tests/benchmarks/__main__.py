@@ -9,9 +9,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 HERE = Path(__file__).parent
-sys.path.insert(0, str(HERE))
+sys.path.insert(0, str(HERE.parent))
 
-from harness import measure  # noqa: E402
+from benchmarks.harness import measure  # noqa: E402
 
 
 def describe(found):
@@ -42,7 +42,9 @@ if __name__ == "__main__":
     every = sorted({path.stem for path in HERE.glob("[!_]*.py")} - {"harness"})
     if unknown := set(sys.argv[1:]) - set(every):
         sys.exit(f"There is no benchmark {unknown.pop()!r}. Choose from {', '.join(every)}.")
-    cases = [case for area in sys.argv[1:] or every for case in import_module(area).CASES]
+    cases = [
+        case for area in sys.argv[1:] or every for case in import_module(f"benchmarks.{area}").CASES
+    ]
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Work | Ours | Against | Ratio | Target |\n|:--|:--|:--|:--|:--|")
     for case in tqdm(cases, unit="case"):

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 from scipy import fft
 
 from mag_study.grids import check_grid

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 from mag_study.gauss import EARTH_RADIUS
 from mag_study.io.field_models import crustal_field

@@ -4,7 +4,7 @@ import warnings
 from functools import partial
 
 import numpy as np
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 from mag_study.errors import MethodWarning
 from mag_study.papers.ravat1993 import crustal_maps

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 from mag_study.directions import unit_vector
 from mag_study.methods.moments import magnetization_from_moments

@@ -7,7 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 from mag_study.grids import check_grid, make_grid
 from mag_study.io.lines import read_lines

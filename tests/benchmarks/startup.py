@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 import mag_study as ms
 from mag_study.view import Angles, draw_map, panels

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from harness import Case, Side
+from benchmarks.harness import Case, Side
 
 from mag_study.methods.surface import reduce_to_surface
 from mag_study.papers.nakatsuka1981 import rms_error
