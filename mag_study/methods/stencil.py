@@ -88,7 +88,7 @@ def apply_stencil(total: xr.DataArray, stencil: Stencil) -> xr.DataArray:
 
     The result is blank around the edge, wherever a reading would fall off the map.
     """
-    from scipy import ndimage
+    from scipy import interpolate, ndimage, signal
 
     grid = check_grid(total)
     offsets = np.array([stencil.north, stencil.east]) / np.array(grid.spacing)[:, None]
@@ -99,13 +99,15 @@ def apply_stencil(total: xr.DataArray, stencil: Stencil) -> xr.DataArray:
             f"The stencil reaches {np.hypot(stencil.north, stencil.east).max():g} m from its "
             "centre, so it fits nowhere on this map. Use a smaller step."
         )
-    spline = ndimage.spline_filter(grid.filled(), mode="mirror")
+    # Each reading is a sum of spline coefficients, so the whole stencil is one kernel over them.
+    bell = interpolate.BSpline.basis_element(np.arange(-2, 3), extrapolate=False)
+    north, east = (
+        np.nan_to_num(bell(np.arange(-size - 1, size + 2)[:, None] - offset))
+        for size, offset in zip(reach, offsets, strict=True)
+    )
+    spline = np.pad(ndimage.spline_filter(grid.filled(), mode="mirror"), 1, "reflect")
     result = np.full(grid.values.shape, np.nan)
-    result[reach[0] : reach[0] + shape[0], reach[1] : reach[1] + shape[1]] = sum(
-        weight
-        * ndimage.affine_transform(
-            spline, np.ones(2), reach + offset, tuple(shape), mode="mirror", prefilter=False
-        )
-        for offset, weight in zip(offsets.T, stencil.weight, strict=True)
+    result[reach[0] : reach[0] + shape[0], reach[1] : reach[1] + shape[1]] = signal.correlate(
+        spline, north * stencil.weight @ east.T, "valid", "fft"
     )
     return grid.restore(result, "reduced_to_pole", units="nT")
