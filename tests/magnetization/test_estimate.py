@@ -154,10 +154,18 @@ def test_a_second_body_does_not_pass_for_noise_on_a_small_grid():
         ms.estimate_magnetization(ms.prism_anomaly(bodies, (-38, 10), axis, axis), (-38, 10))
 
 
-def test_a_thin_dyke_at_the_equator_is_not_lost_in_coarse_cells():
-    truth = survey("dyke", seed=15, noise=0.01)
+@pytest.mark.parametrize(("seed", "noise"), [(15, 0.01), (100, 0)])
+def test_a_thin_dyke_is_not_lost_in_coarse_cells(seed, noise):
+    truth = survey("dyke", seed, noise)
     found = ms.estimate_magnetization(truth.total, truth.field)
-    assert angle_between(found.direction, truth.direction) < 2
+    assert angle_between(found.direction, truth.direction) < 1
+
+
+def test_a_block_is_found_from_gridded_flight_lines():
+    """The lines must be closer together than the body is deep."""
+    flown = anomaly(north=np.arange(-2000, 2001, 50.0), east=np.arange(-2000, 2001, 250.0))
+    lines = flown.to_dataframe("total").reset_index()
+    assert_found(ms.grid_lines(lines).total, degrees=2)
 
 
 def test_a_bottomless_body_has_a_direction_but_no_moment():

@@ -132,7 +132,7 @@ def fit_cloud(search: Search, coarse: Window) -> Dipoles | None:
         if trials[0].positions.size:
             break
     clouds = []
-    for trial in trials[:3]:  # Coarse cells can also favour a wrong direction over a thin body.
+    for trial in trials:  # Coarse cells can also favour a wrong direction over a thin body.
         growth = _grow(search, trial.direction, 25)
         if not growth.positions.size:
             break

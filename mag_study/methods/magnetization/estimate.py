@@ -60,8 +60,7 @@ def estimate_magnetization(total: xr.DataArray, field: Direction) -> Magnetizati
     total : xarray.DataArray
         The total-field anomaly in nT, on a level surface, around one body. Gaps are left out of
         the fit, and a base level does no harm; remove a regional slope if the body is complex.
-        A grid of more than 6,400 cells
-        is cut to the anomaly and averaged in blocks.
+        A grid of more than 6,400 cells is cut to the anomaly and averaged in blocks.
     field : (float, float)
         Inclination and declination of the main field, in degrees, down and east positive.
 
@@ -77,10 +76,9 @@ def estimate_magnetization(total: xr.DataArray, field: Direction) -> Magnetizati
 
     Examples
     --------
-    >>> from mag_study.methods.prism import Prism, prism_anomaly
-    >>> body = Prism(-400, 400, -200, 200, top=300, bottom=500, magnetization=(-30, 120))
+    >>> body = ms.Prism(-400, 400, -200, 200, top=300, bottom=500, magnetization=(-30, 120))
     >>> axis = np.linspace(-2000, 2000, 32)
-    >>> found = estimate_magnetization(prism_anomaly(body, (60, 10), axis, axis), (60, 10))
+    >>> found = ms.estimate_magnetization(ms.prism_anomaly(body, (60, 10), axis, axis), (60, 10))
     >>> round(found.inclination), round(found.declination), round(found.moment / body.volume, 2)
     (-30, 120, 1.0)
     """
