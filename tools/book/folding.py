@@ -14,7 +14,8 @@ class CodeSplitter:
     """Splits the cells of one notebook, in order."""
 
     def __init__(self) -> None:
-        self._presenting = {*view.__all__, "print"}  # and the notebook's functions that call these
+        # The notebook's functions that call these join them. ``aloud`` wraps a computation.
+        self._presenting = {*view.__all__, "print"} - {"aloud"}
 
     def split(self, source: str) -> Iterator[str]:
         """Yield a cell's imports, its computation, and all from its first drawing or printing."""
