@@ -98,7 +98,7 @@ class Angles(Control):
                 max=limit,
                 step=1 if angle.is_integer() else 0.5,
                 description=knob.label,
-                readout_format="g",
+                readout_format=".0f" if angle.is_integer() else ".1f",
                 continuous_update=False,
                 **LOOK,
             )

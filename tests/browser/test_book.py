@@ -97,6 +97,11 @@ def test_page(built, page, name):
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 376", timeout=10_000)
+    page.wait_for_function(  # a wide equation scrolls, but shows its start
+        "[...document.querySelectorAll('div.math mjx-math')]"
+        ".every(math => math.getBoundingClientRect().left >= 0)",
+        timeout=10_000,
+    )
     assert not page.outside
     assert all(path_of(url).is_file() for url in failed)  # a file's fonts load, but not in advance
     assert not [

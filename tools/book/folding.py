@@ -14,14 +14,15 @@ class CodeSplitter:
     """Splits the cells of one notebook, in order."""
 
     def __init__(self) -> None:
-        # The notebook's functions that call these join them. ``aloud`` wraps a computation.
-        self._presenting = {*view.__all__, "print"} - {"aloud"}
+        self._presenting = {*view.__all__, "print"}  # and the notebook's functions that call these
 
     def split(self, source: str) -> Iterator[str]:
         """Yield a cell's imports, its computation, and all from its first drawing or printing."""
         statements = ast.parse(source).body
         for statement in statements:
-            if isinstance(statement, ast.FunctionDef) and self._presents(statement):
+            if not isinstance(statement, ast.FunctionDef) or statement.args.vararg:
+                continue  # A wrapper, which passes on its *args, computes whatever else it says.
+            if self._presents(statement):
                 self._presenting.add(statement.name)
         imports = takewhile(lambda s: isinstance(s, ast.Import | ast.ImportFrom), statements)
         computing = takewhile(lambda s: not self._presents(s), statements)

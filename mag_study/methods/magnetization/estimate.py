@@ -20,8 +20,10 @@ class Magnetization:
 
     Attributes
     ----------
-    inclination, declination : float
-        Degrees, down and east positive. The declination lies between -180 and 180.
+    inclination : float
+        Degrees, down positive.
+    declination : float
+        Degrees, east positive, between -180 and 180.
     moment : float
         The total dipole moment, in A m^2: magnetization times volume.
     uncertainty : float
