@@ -20,9 +20,7 @@ class CodeSplitter:
         """Yield a cell's imports, its computation, and all from its first drawing or printing."""
         statements = ast.parse(source).body
         for statement in statements:
-            if not isinstance(statement, ast.FunctionDef) or statement.args.vararg:
-                continue  # A wrapper, which passes on its *args, computes whatever else it says.
-            if self._presents(statement):
+            if isinstance(statement, ast.FunctionDef) and self._presents(statement):
                 self._presenting.add(statement.name)
         imports = takewhile(lambda s: isinstance(s, ast.Import | ast.ImportFrom), statements)
         computing = takewhile(lambda s: not self._presents(s), statements)
