@@ -211,7 +211,7 @@ def test_the_coordinate_system_gives_the_unit(save):
         (b"x,y,mag\n", "no table"),
         (b"PK\x03\x04rest", "CSV"),
         (bytes(range(256)), "binary"),
-        (gzip.compress(b"1 2 3\n" * 99)[:-12], "cut off"),
+        (gzip.compress(b"1 2 3\n" * 99, mtime=0)[:-12], "cut off"),
         (b"lat,lon,mag\n120,10,3\n", "out of range"),
         (b"lat,lon,mag\n56N,6W,3\n", "holds text"),
     ],
